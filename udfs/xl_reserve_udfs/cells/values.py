@@ -29,7 +29,9 @@ ERROR_TOKENS = {
     2050: "#CALC!",
     2051: "#BUSY!",
 }
-ERRORS = frozenset(ERROR_TOKENS.values())
+UNCALCULATED = "#UNCALCULATED!"  # Stands for a formula that a file holds with no saved value.
+CALCULATE_ADVICE = "Open the workbook in Excel, let it calculate, and save it."
+ERRORS = frozenset([*ERROR_TOKENS.values(), UNCALCULATED])
 _COM_OFFSET = -2146828288  # COM sends error n as this plus n.
 SPARE = 1300  # Blank rows and columns kept at the end: a blank can be a factor, a weight or an exposure.
 MAX_CELLS = 22_000_000  # A full listing of 20 columns.
@@ -111,6 +113,8 @@ def one_cell(name: str, grid: Grid) -> Cell:
 
 
 def not_a_number(cell: Cell, where: str) -> InputError:
+    if cell == UNCALCULATED:
+        return InputError(f"{where} is a formula with no saved value. {CALCULATE_ADVICE}")
     found = f"the error {cell}" if is_error(cell) else f'"{spell(cell)}"'
     if isinstance(cell, datetime.date):
         found = f"the date {spell(cell)}"

@@ -5,8 +5,10 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 
 from xl_reserve.errors import InputError, LimitError
+from xl_reserve.notes import Note
 from xl_reserve.text import some, spell
-from xl_reserve_udfs.cells.values import MAX_CELLS, SPARE, Cell, Grid
+from xl_reserve_udfs.cells.area import Area
+from xl_reserve_udfs.cells.values import MAX_CELLS, SPARE, UNCALCULATED, Cell, Grid
 
 MAX_ROWS, MAX_COLUMNS = 1_048_576, 16_384
 _SHEET = r"(?:(?:'(?P<quoted>(?:[^']|'')+)'|(?P<plain>[^!']+))!)?"
@@ -32,6 +34,8 @@ class Source:
         self, label: str, sheets: list[str], load: Callable[[str], Sheet], names: dict[str, str] | None = None
     ) -> None:
         self.label, self.sheets, self.names = label, sheets, names or {}
+        self.notes: tuple[Note, ...] = ()
+        self.hidden: frozenset[str] = frozenset()
         self._load = load
         self._loaded: dict[str, Sheet] = {}
         self.default_sheet: str | None = sheets[0] if len(sheets) == 1 else None
@@ -41,6 +45,17 @@ class Source:
         if known not in self._loaded:
             self._loaded[known] = self._load(known)
         return self._loaded[known]
+
+    def area(self, name: str) -> Area:
+        """A whole sheet from A1. A formula with no saved value is the cell ``UNCALCULATED``."""
+        sheet = self.sheet(name)
+        height = max([len(sheet.rows), *(row + 1 for row, _ in sheet.uncalculated)])
+        width = max([0, *map(len, sheet.rows), *(column + 1 for _, column in sheet.uncalculated)])
+        grid: Grid = [[*row, *[None] * (width - len(row))] for row in sheet.rows]
+        grid += [[None] * width for _ in range(height - len(grid))]
+        for row, column in sheet.uncalculated:
+            grid[row][column] = UNCALCULATED
+        return Area.of(grid)
 
     def knows(self, text: str) -> bool:
         """Whether the text is meant as a reference: a name, a sheet, or cells such as B2 or Paid!A1:K11."""

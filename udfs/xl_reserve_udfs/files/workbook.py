@@ -45,7 +45,9 @@ def read_workbook(label: str, content: bytes) -> Source:
         with _readable(label):
             return _sheet(values[name], formulas()[name] if has_formulas else None, calculates_on_load)
 
-    return Source(label, sheets, load, names)
+    source = Source(label, sheets, load, names)
+    source.hidden = frozenset(sheet.title for sheet in values.worksheets if sheet.sheet_state != "visible")
+    return source
 
 
 @contextlib.contextmanager
