@@ -6,22 +6,24 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from xl_reserve import checks
-from xl_reserve.arrays import Floats, Ints, Mask, cancels
+from xl_reserve.arrays import Floats, Ints, Mask, cancels, last_true
 from xl_reserve.errors import InputError, LimitError
-from xl_reserve.notes import Note, assumed, method
+from xl_reserve.notes import Note, assumed, method, warning
 from xl_reserve.tables import Label
 from xl_reserve.text import counted, some, spell
 from xl_reserve.triangles import future
-from xl_reserve.triangles.by_valuation import columns_by_age
+from xl_reserve.triangles.blanks import blank_last_age, nothing_paid, past_blanks
+from xl_reserve.triangles.by_valuation import columns_by_age, dated_axes, refuse_right_aligned
 from xl_reserve.triangles.calendar import (
     Calendar,
     age_headings,
     ages_per_origin,
     build_calendar,
     oldest_first,
-    origin_periods,
 )
-from xl_reserve.triangles.labels import period_length, readable
+from xl_reserve.triangles.column_order import column_order
+from xl_reserve.triangles.labels import Periods, is_part_period, period_length, readable
+from xl_reserve.triangles.prior import prior_rows_to_leave_out
 
 MAX_SIZE = 600
 
@@ -53,15 +55,30 @@ def arrange(
     origin_months = None if origin_months is None else checks.whole("origin_months", origin_months, 1, 120)
     dev_months = None if dev_months is None else checks.whole("dev_months", dev_months, 1, 120)
     last_diagonal = checks.choice("last_diagonal", last_diagonal, future.LAST_DIAGONAL)
+    given_rows = np.arange(len(values))
+    given_columns: Ints | None = np.arange(values.shape[1])
     notes: list[Note] = []
 
-    periods = origin_periods(origins)
-    if by_age := columns_by_age(values, origins, periods, ages):
-        columns, ages = by_age
-        given, values = values, np.full((len(values), len(ages)), np.nan)
-        values[np.nonzero(columns >= 0)[0], columns[columns >= 0]] = given[columns >= 0]
+    if ages is not None and (in_order := column_order(ages)) is not None:
+        values, ages, given_columns = values[:, in_order], [ages[at] for at in in_order.tolist()], in_order
+        notes.append(assumed(f"The columns were out of order, and are sorted by their headings: {some(ages)}."))
+
+    priors: list[int] = []
+    if origins is not None:
+        priors, found = prior_rows_to_leave_out(values, origins, ages, incremental=incremental)
+        notes += found
+    if origins is not None and priors:
+        given_rows = np.delete(given_rows, priors)
+        values, origins = values[given_rows], [origins[at] for at in given_rows]
         _check_shape(values, origins, ages)
-        notes.append(method("The columns are valuation dates, and each row is moved to its own ages."))
+
+    periods, valuations = dated_axes(origins, ages, origin_months, dev_months)
+    if ages is not None and valuations:
+        values, ages, found = _by_age(values, origins, periods, ages, valuations)
+        given_columns = None
+        notes += found
+    else:
+        refuse_right_aligned(values)
 
     ends = future.apparent_ends(values, incremental)
     order = oldest_first(origins, periods, ends)
@@ -73,14 +90,21 @@ def arrange(
     filler, found = future.filled_future(values, calendar, incremental)
     values[filler] = np.nan
     notes += found
-    newest = period_length(origins[order[-1]]) if origins and periods and len(order) > 1 else None
-    short_origin = newest if newest and origins and period_length(origins[order[-2]]) != newest else None
+    short_origin = _short_origin([origins[at] for at in order[-2:]]) if origins and periods else None
     part, months, found = future.part_diagonal(values, calendar, last_diagonal, short_origin)
     values[part] = np.nan
     notes += found
     if months:
         calendar = replace(calendar, ages=np.append(calendar.ages[:-1], calendar.ages[-1] + months))
         ages = None
+
+    if origins:
+        notes += _unfinished_origin(origins[order[-1]], calendar)
+
+    if incremental or (ages and np.isnan(values[:, -1]).all()):
+        row_labels = [origins[at] for at in order] if origins else None
+        values, found = _without_past_blanks(values, calendar, row_labels, ages, incremental)
+        notes += found
 
     rows, used = _in_use(~np.isnan(values), calendar, labelled=origins is not None)
     if origins and (late := [origins[i] for i in order[rows.stop :]]):
@@ -94,9 +118,62 @@ def arrange(
     origin_labels = tuple(origins[i] for i in kept) if origins else tuple(range(1, len(kept) + 1))
     age_labels = tuple(ages[used]) if ages else tuple(age_headings(calendar))
     if incremental:
-        values = _accumulate(values, origin_labels, age_labels)
-    given_columns = None if by_age else np.arange(used.start, used.stop)
-    return Arranged(values, origin_labels, age_labels, calendar, kept, len(order), given_columns, notes)
+        values = _accumulate(values)
+    columns = None if given_columns is None else given_columns[used]
+    count = len(given_rows) + len(priors)
+    return Arranged(values, origin_labels, age_labels, calendar, given_rows[kept], count, columns, notes)
+
+
+def _by_age(
+    given: Floats,
+    origins: Sequence[Label] | None,
+    periods: Periods | None,
+    headings: Sequence[Label],
+    valuations: Periods,
+) -> tuple[Floats, list[Label], list[Note]]:
+    columns, ages = columns_by_age(given, origins, periods, headings, valuations)
+    values = np.full((len(given), len(ages)), np.nan)
+    values[np.nonzero(columns >= 0)[0], columns[columns >= 0]] = given[columns >= 0]
+    _check_shape(values, origins, ages)
+    notes = [method("The columns are valuation dates, and each row is moved to its own ages.")]
+    if valuations.doubtful and periods and not periods.doubtful:
+        text = (
+            "The headings are a year and a number up to 4, and are taken as months. Set dev_months to 3 for "
+            "quarters, 6 for half-years, or 1 for months."
+        )
+        notes.append(warning(text))
+    return values, ages, notes
+
+
+def _short_origin(last_two: Sequence[Label]) -> int | None:
+    """The months in the newest origin, if its label gives it another length than the one before."""
+    newest = period_length(last_two[-1])
+    return newest if newest and newest != period_length(last_two[0]) else None
+
+
+def _unfinished_origin(newest: Label, calendar: Calendar) -> list[Note]:
+    if calendar.ages[0] < calendar.origin_months or not is_part_period(newest):
+        return []
+    text = (
+        f'"{spell(newest)}" seems to be part of a period, but the last diagonal is taken as whole, which understates '
+        'the reserve. Give the true ages, such as 6, 18, 30, or write "(6 months)" after the period.'
+    )
+    return [warning(text)]
+
+
+def _without_past_blanks(
+    values: Floats, calendar: Calendar, origins: Sequence[Label] | None, ages: Sequence[Label] | None, incremental: bool
+) -> tuple[Floats, list[Note]]:
+    blanks = past_blanks(values, calendar, headed=ages is not None)
+    if not blanks.any():
+        return values, []
+    has_amounts = ~np.isnan(values)
+    if incremental:
+        first_row = int(has_amounts.any(axis=1).argmax())
+        names = readable(origins) if origins else range(1 - first_row, len(values) + 1)
+        return nothing_paid(values, blanks, calendar, names, ages or age_headings(calendar))
+    after_last = last_true(has_amounts).max() + 1
+    return values, [blank_last_age(ages[after_last])] if ages and blanks[:, after_last].any() else []
 
 
 def _check_shape(values: Floats, origins: Sequence[Label] | None, ages: Sequence[Label] | None) -> None:
@@ -121,14 +198,6 @@ def _in_use(observed: Mask, calendar: Calendar, *, labelled: bool) -> tuple[slic
     return slice(0, int(begun.sum())), used
 
 
-def _accumulate(increments: Floats, origins: Sequence[Label], ages: Sequence[Label]) -> Floats:
+def _accumulate(increments: Floats) -> Floats:
     values = np.cumsum(increments, axis=1)
-    lost = np.isnan(values) & ~np.isnan(increments)
-    if lost.any():
-        row = int(lost.any(axis=1).argmax())
-        raise InputError(
-            f"The increment at origin {spell(readable(origins)[row])}, age "
-            f"{spell(ages[np.isnan(values[row]).argmax()])} is blank, so later ones cannot be added up. "
-            "Enter 0 if nothing was paid, or give cumulative amounts."
-        )
     return np.where(cancels(values, np.cumsum(np.abs(increments), axis=1)), 0.0, values)

@@ -4,18 +4,22 @@ import itertools
 import statistics
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from xl_reserve.arrays import Floats, Ints, changes
 from xl_reserve.errors import InputError
-from xl_reserve.notes import Note, assumed, method
+from xl_reserve.notes import Note, assumed, method, warning
 from xl_reserve.tables import Label
 from xl_reserve.text import counted, some, spell
-from xl_reserve.triangles.labels import Periods, read_ages, read_periods
+from xl_reserve.triangles.labels import Periods, has_remark, is_prior, read_ages, read_periods
 
 GUESSED_YEARS = method("Nothing shows the length of a period, so origins are taken as years (origin_months).")
+DOUBTFUL_MONTHS = warning(
+    "The origins are a year and a number up to 4, and are taken as months. Set origin_months to 3 for quarters, "
+    "6 for half-years, or 1 for months."
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,14 +48,27 @@ def age_headings(calendar: Calendar) -> list[Label]:
     return [f"{age}m" if calendar.dev_months == 1 < calendar.origin_months else age for age in months]
 
 
-def origin_periods(origins: Sequence[Label] | None) -> Periods | None:
-    """The periods that the labels name. A first row such as "Prior" takes the period before the next."""
+def valuation_date(latest_dates: Floats) -> float:
+    """The last date on which two origins end, so that one stray cell does not move the valuation."""
+    dates = sorted(latest_dates.tolist(), reverse=True)
+    return float(next((date for date, earlier in itertools.pairwise(dates) if date == earlier), dates[0]))
+
+
+def origin_periods(origins: Sequence[Label] | None, number_months: int | None) -> Periods | None:
+    """The periods that the labels name. A Prior row, or a first row that names none, comes before the oldest."""
     if origins is None:
         return None
-    periods = read_periods(origins)
-    if periods is None and len(origins) > 2 and (rest := read_periods(origins[1:])):
-        return Periods((2 * rest.marks[0] - rest.marks[1], *rest.marks), rest.months, rest.at_end)
-    return periods
+    periods = read_periods(origins, number_months)
+    if periods and len(set(periods.marks)) < len(set(origins)) and all(map(has_remark, origins)):
+        return None  # In 2021 (1), 2021 (2) the brackets are no footnotes.
+    odd = len(origins) - 1 if is_prior(origins[-1]) else 0
+    if periods and not is_prior(origins[odd]):
+        return periods
+    rest = read_periods([*origins[:odd], *origins[odd + 1 :]], number_months) if len(origins) > 2 else None
+    if rest is None or (periods and periods.months == rest.months):
+        return periods
+    oldest, second = sorted(rest.marks)[:2] if is_prior(origins[odd]) else rest.marks[:2]
+    return replace(rest, marks=(*rest.marks[:odd], 2 * oldest - second, *rest.marks[odd:]))
 
 
 def oldest_first(origins: Sequence[Label] | None, periods: Periods | None, ends: Ints) -> Ints:
@@ -90,7 +107,7 @@ def build_calendar(
     dev_months: int | None,
 ) -> tuple[Calendar, list[Note]]:
     """Combine the options, the labels and the shape (``step`` ages an origin), trusted in that order."""
-    notes = []
+    notes = [DOUBTFUL_MONTHS] if periods and periods.doubtful and not origin_months else []
     numbers, unit = _age_numbers(ages, width, dev_months)
     age_gaps = changes(numbers).round(6).tolist()
     gap = statistics.mode(age_gaps) if age_gaps else numbers[0] or 1
@@ -124,7 +141,7 @@ def build_calendar(
     if months[-1] > 12_000 or changes(months).min(initial=months[0]) < 0.99 or dev_months > 120:
         raise InputError(
             f"The age headings ({some(numbers.tolist())}) are not whole months, quarters or years. "
-            "Head the columns with ages in months, such as 12, 24, 36."
+            "Head each column with its own age in months, such as 12, 24, 36."
         )
     starts = np.array(periods.starts(origin_months))[order] if periods else origin_months * np.arange(len(order))
     calendar = Calendar(starts.astype(float), months.round(6), origin_months, dev_months, periods is not None)
@@ -135,9 +152,12 @@ def _age_numbers(ages: Sequence[Label] | None, width: int, dev_months: int | Non
     read = read_ages(ages) if ages is not None else None
     if read and not (dev_months and read[0][0] > 120):
         return np.array(read[0]), read[1]
-    if ages is not None and not dev_months and any(character.isdigit() for character in spell(ages[0])):
+    if ages is None:
+        return np.arange(1.0, width + 1), None
+    if not dev_months and any(character.isdigit() for character in spell(ages[0])):
+        odd = [heading for heading in ages if read_ages([heading]) is None] or ages
         raise InputError(
-            f"The headings {some(ages)} are not ages that rise from left to right. Head the columns "
-            "with ages such as 12, 24, 36, or set the option dev_months."
+            f"The headings {some(odd)} are not ages that rise from left to right. Leave out any column that is not "
+            "an age, and head each of the others with its own age, such as 12, 24, 36."
         )
     return np.arange(1.0, width + 1), None

@@ -68,5 +68,6 @@ MONTHS_COVERED = re.compile(rf"(?<![\d-]){_MONTHS}")
 PART_PERIOD = _any_word(
     r"[yqm]td to.date so.far part partial partiel parcial parziale incomplete half [qh][1-4] [1-4][qh] \d\d?[./]\d\d?",
     r"months? quarters? \w*halbjahr rumpf\w* unterja?e?hrig semestre trimestre halfjaar",
-    "(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov)[a-z]* juin giugno",
+    "jan(?:uary)? feb(?:ruary)? mar(?:ch)? apr(?:il)? may jun[ei]? july? aug(?:ust)? sept?(?:ember)? oct(?:ober)?",
+    "nov(?:ember)? juin junio giugno",
 )

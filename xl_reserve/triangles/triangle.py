@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import datetime
-import itertools
 import sys
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
@@ -20,7 +19,7 @@ from xl_reserve.notes import Note
 from xl_reserve.tables import Label, Table
 from xl_reserve.text import counted, spell
 from xl_reserve.triangles.arrange import arrange
-from xl_reserve.triangles.calendar import Calendar
+from xl_reserve.triangles.calendar import Calendar, valuation_date
 from xl_reserve.triangles.labels import readable
 from xl_reserve.triangles.remarks import remarks
 
@@ -37,7 +36,8 @@ class Triangle:
     ``dev_months`` do so where there are none.
 
     The attributes run from the oldest origin to the newest. Inputs by origin, and tables, follow the
-    order in which the rows were given.
+    order in which the rows were given. Columns are sorted by their headings. A row such as "Prior" is left out,
+    with a warning, unless it develops like the single origins.
 
     >>> Triangle([[100, 150], [110, None]], origins=[2020, 2021]).latest.tolist()
     [150.0, 110.0]
@@ -148,7 +148,7 @@ class Triangle:
         observed = ~np.isnan(values)
         ends = last_true(observed)
         has_data = ends >= 0
-        valuation = _valuation_date((calendar.starts + calendar.ages[ends])[has_data])
+        valuation = valuation_date((calendar.starts + calendar.ages[ends])[has_data])
         latest = values[np.arange(len(values)), ends]
         if not has_data.all():  # An origin with no data stands at the age that the calendar gives it.
             due = np.maximum(np.searchsorted(calendar.ages, valuation - calendar.starts, side="right") - 1, 0)
@@ -273,12 +273,6 @@ def alongside(first: Triangle, name: str, other: TriangleLike) -> Triangle:
             f"{name} does not line up with the first triangle at origin {origin}. Give the same origins and ages."
         )
     return other
-
-
-def _valuation_date(latest_dates: Floats) -> float:
-    """The last date on which two origins end, so that one stray cell does not move the valuation."""
-    dates = sorted(latest_dates.tolist(), reverse=True)
-    return next((date for date, earlier in itertools.pairwise(dates) if date == earlier), dates[0])
 
 
 def _axis(index: Any, pandas: Any) -> Any:

@@ -31,11 +31,11 @@ def test_quarters_with_footnotes(labels):
     assert read_periods(labels).starts(3)[:2] == [12 * 2023 + 6, 12 * 2023 + 9]
 
 
-@pytest.mark.parametrize(
-    "label",
-    ["Ultimate 2023", "Selected 2024", "Premium 2023", "Total 2023", "Average 2019-2023", "Average 2022-2023"]
-    + ["2023 (total)", "2023 Total", "Prämie 2023", "Moyenne 2023", "Totaal 2023", "Before 2015", "Prior to 2015"],
-)
+FIGURES = ["Ultimate 2023", "Selected 2024", "Premium 2023", "Total 2023", "Average 2019-2023", "Average 2022-2023"]
+FIGURES += ["2023 (total)", "2023 Total", "Prämie 2023", "Moyenne 2023", "Totaal 2023", "Before 2015", "Prior to 2015"]
+
+
+@pytest.mark.parametrize("label", FIGURES)
 def test_a_figure_about_a_year_is_not_a_period(label):
     assert read_periods([label]) is None
     assert read_periods([2021, 2022, label]) is None
@@ -109,12 +109,21 @@ def test_a_side_column_with_digits_is_not_an_age():
     assert read_ages([12, 24, "Ultimate 2023"]) is None
 
 
-@pytest.mark.parametrize(
-    "label",
-    ["Prior", "PRIOR YEARS", "2014 & prior", "2014 and earlier", "2014 (and prior)", "<2015", "≤ 2014", "Before 2015"]
-    + ["Pre-2015", "All prior (1)", "1. Prior", "Vorjahre", "2014 und früher", "Antérieurs", "2014 et antérieurs"]
-    + ["Anteriores", "Años anteriores", "Precedenti", "Prima del 2015", "Voorgaande jaren", "2005-2014"],
-)
+PRIORS = [
+    "Prior",
+    "PRIOR YEARS",
+    "2014 & prior",
+    "2014 and earlier",
+    "2014 (and prior)",
+    "<2015",
+    "≤ 2014",
+    "Before 2015",
+]
+PRIORS += ["Pre-2015", "All prior (1)", "1. Prior", "Vorjahre", "2014 und früher", "Antérieurs", "2014 et antérieurs"]
+PRIORS += ["Anteriores", "Años anteriores", "Precedenti", "Prima del 2015", "Voorgaande jaren", "2005-2014"]
+
+
+@pytest.mark.parametrize("label", PRIORS)
 def test_prior_labels(label):
     assert is_prior(label)
 

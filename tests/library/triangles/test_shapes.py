@@ -121,11 +121,6 @@ def test_a_blank_origin_in_the_middle_keeps_its_place(origins):
     assert xr.bornhuetter_ferguson(triangle, [33] * 4, 1).reserve[2] == pytest.approx(13)
 
 
-def test_a_blank_increment_is_refused():
-    with pytest.raises(xr.InputError, match="origin 1, age 24 is blank"):
-        xr.Triangle([[1, N, 3], [1, 2, N]], incremental=True)
-
-
 @pytest.mark.parametrize("ages", [None, range(3, 25, 3), range(1, 9), [f"Q{at}" for at in range(1, 9)]])
 @pytest.mark.parametrize("filler", [N, 0])
 def test_yearly_origins_with_quarterly_ages_pay_by_the_quarter(ages, filler):
