@@ -168,13 +168,13 @@ def test_a_name_for_a_spilled_range(tmp_path):
     assert run("eval", "=SUM(Spilt)", tmp_path / "a.xlsx").stdout == "7.000\n"
 
 
-def test_a_strict_open_xml_workbook_is_refused_by_name(tmp_path):
+def test_a_strict_open_xml_workbook_is_read(tmp_path):
     path = write_workbook(tmp_path / "a.xlsx", {"Paid": RAA})
     usual, strict = b"schemas.openxmlformats.org/spreadsheetml/2006/main", b"purl.oclc.org/ooxml/spreadsheetml/main"
     path.write_bytes(
         repacked(path.read_bytes(), lambda parts: {name: xml.replace(usual, strict) for name, xml in parts.items()})
     )
-    assert "Strict Open XML" in run("eval", MACK, path).stderr
+    assert run("eval", MACK, path).stdout == "26,909\n"
 
 
 def test_a_spilled_range_by_its_anchor(template):
@@ -185,7 +185,8 @@ def test_a_spilled_range_by_its_anchor(template):
     ("content", "message"),
     [
         (b"", "is empty"),
-        (b"\xd0\xcf\x11\xe0rest", "old .xls"),
+        (b"\xd0\xcf\x11\xe0rest", "not a readable"),
+        (b"<html><table><tr><td>1</td></tr></table></html>", "web page"),
         (b"PK\x03\x04broken", "not a readable"),
         (b"\x89PNG\x00\x01\x02\x03\x04", "neither text"),
         (b"just words", "no numbers"),

@@ -82,6 +82,11 @@ def to_cell(value: Any) -> Cell:
     return str(value)
 
 
+def error_token(code: int) -> str:
+    """The error that a binary workbook saves as this byte."""
+    return ERROR_TOKENS.get(2000 + code, "#VALUE!")
+
+
 def is_error(cell: Cell) -> bool:
     return isinstance(cell, str) and cell in ERRORS
 

@@ -34,7 +34,11 @@ def evaluate(
     source = open_source(file, encoding=encoding, decimal=decimal) if file else None
     if source and sheet:
         source.default_sheet = sheet
-    with progress(quiet=quiet):
-        result = evaluate_formula(formula, source)
+    try:
+        with progress(quiet=quiet):
+            result = evaluate_formula(formula, source)
+    finally:  # What was assumed may also explain a refusal.
+        for note in source.notes if source else ():
+            click.echo(f"{note.kind}: {note.text}", err=True)
     rows = result if isinstance(result, list) else [[result]]
     click.echo(as_csv(rows) if csv else as_text(rows))

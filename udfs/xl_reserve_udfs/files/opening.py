@@ -6,6 +6,7 @@ from xl_reserve.errors import InputError, LimitError
 from xl_reserve_udfs.files.source import Source
 from xl_reserve_udfs.files.text import read_text
 from xl_reserve_udfs.files.workbook import read_workbook
+from xl_reserve_udfs.files.xls import read_xls
 
 _MAX_BYTES = 500 * 2**20
 _COMPOUND_FILE = b"\xd0\xcf\x11\xe0"
@@ -21,10 +22,9 @@ def open_source(path: Path, *, encoding: str | None = None, decimal: str | None 
     except OSError as error:
         raise InputError(f"{path} cannot be read: {error.strerror}.") from None
     if content.startswith(_COMPOUND_FILE):
-        raise InputError(f"{path.name} is an old .xls workbook, or has a password. Save it as .xlsx without one.")
+        return read_xls(path.name, content)
     if content.startswith(b"PK\x03\x04"):
         return read_workbook(path.name, content)
-    if not content.strip():
+    if not content or content.isspace():
         raise InputError(f"{path.name} is empty.")
-    sheet = read_text(path.name, content, encoding, decimal)
-    return Source(path.name, [path.stem], lambda _: sheet)
+    return read_text(path.name, path.stem, content, encoding, decimal)
