@@ -14,7 +14,7 @@ from xl_reserve_udfs.cells.values import MAX_CELLS
 from xl_reserve_udfs.files.sheet import MAX_ROWS
 
 LONG_TEXT = 3_000_000  # Characters. A shorter text is split in less time than pandas takes to import.
-_FIRST_ROWS = 1000
+_FIRST_ROWS, _FIRST_CHARACTERS = 1000, 1_000_000  # Where the number of columns is taken from.
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,7 +48,7 @@ def split_by_pandas(text: str, delimiter: str) -> list[Fields] | None:
     """None for a text that pandas might split otherwise than the csv module does, or that is too large."""
     import pandas as pd
 
-    width = max(map(len, itertools.islice(_rows(text[:LONG_TEXT], delimiter), _FIRST_ROWS)))
+    width = max(map(len, itertools.islice(_rows(text[:_FIRST_CHARACTERS], delimiter), _FIRST_ROWS)))
     lines = text.count("\n") + 1
     has_bare_returns = "\r" in text and text.count("\r") != text.count("\r\n")
     if has_bare_returns or not delimiter.isascii() or lines > MAX_ROWS or not 0 < lines * width <= MAX_CELLS:

@@ -33,7 +33,7 @@ def read_text(label: str, sheet_name: str, content: bytes, encoding: str | None,
     if _MARKUP.match(text):
         raise InputError(f"{label} is a web page or XML. Open it in Excel, and save it as .xlsx or as CSV.")
     if declared := _DECLARED.match(text):
-        text = text[declared.end() :]
+        text = text[declared.end() :].lstrip("\ufeff")
     delimiter = declared.group(1) if declared else _delimiter(text)
     text = text.rstrip(f"{delimiter}\r\n")  # Excel also saves the rows that are only formatted.
     columns = split(label, text, delimiter)
