@@ -18,11 +18,11 @@ from xl_reserve.text import key, some, spell
 from xl_reserve.uncertainty.batches import report_progress, watched
 from xl_reserve_udfs.cells.headings import is_total
 from xl_reserve_udfs.cells.liability import read_correlation
-from xl_reserve_udfs.cells.listing import HEADING_ROWS
 from xl_reserve_udfs.cells.numbers import is_number
 from xl_reserve_udfs.cells.reading import Reading
 from xl_reserve_udfs.cells.values import Cell, Grid, filled, is_blank, is_error
 from xl_reserve_udfs.options import OPTIONS, TRIANGLE_OPTIONS
+from xl_reserve_udfs.reader.listings.headings import HEADING_ROWS
 from xl_reserve_udfs.reporting import Given, report_inputs
 from xl_reserve_udfs.settings import sort_settings
 

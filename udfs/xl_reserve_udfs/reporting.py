@@ -8,22 +8,21 @@ import numpy as np
 
 from xl_reserve.errors import InputError, ReserveError
 from xl_reserve.frozen import replaced
-from xl_reserve.keywords import accepted
 from xl_reserve.notes import Note, assumed, warning
 from xl_reserve.reports.analysis import OPTIONS as METHOD_OPTIONS
 from xl_reserve.reports.analysis import Inputs
 from xl_reserve.text import key, some, spell
-from xl_reserve.triangles.listing import from_listing
 from xl_reserve.triangles.remarks import general_notes
 from xl_reserve.triangles.samples import sample_table
 from xl_reserve.triangles.triangle import Triangle
 from xl_reserve_udfs.arguments import ELR, EXPOSURE, INCURRED, MOVEMENT, RATES, SELECT, TRIANGLE
 from xl_reserve_udfs.calls import read_inputs
-from xl_reserve_udfs.cells.listing import find_listing, listed_triangle
+from xl_reserve_udfs.cells.area import Area
 from xl_reserve_udfs.cells.reading import Reading
 from xl_reserve_udfs.cells.triangle import read_triangle
 from xl_reserve_udfs.cells.values import Cell, Grid, is_blank, to_grid
 from xl_reserve_udfs.options import OPTIONS, TRIANGLE_OPTIONS
+from xl_reserve_udfs.reader.listings import find_listing
 from xl_reserve_udfs.settings import sort_settings
 from xl_reserve_udfs.show import cells
 from xl_reserve_udfs.template_samples import leftovers
@@ -154,16 +153,10 @@ def report_inputs(
 
 
 def _from_listing(grid: Grid, options: Mapping[str, Any], columns: list[str] | None, as_at: Cell) -> Triangle | None:
-    listing = find_listing(grid, columns)
+    listing = find_listing(Area.of(grid), columns)
     if listing is None:
         return None
-    notes, steering = listing.notes, accepted(from_listing, options)
-    if listing.transactions and "incremental" not in options:
-        steering["incremental"] = True
-        notes.append(assumed("From their headings, the rows are taken as transactions (incremental=yes)."))
-    body = grid[listing.header + 1 :]
-    origins, valuations, amounts = ([row[at] for row in body] for at in listing.columns)
-    triangle = listed_triangle(
-        origins, valuations, amounts, as_at, options.get("decimal"), listing.header + 2, **steering
-    )
-    return triangle._noted(notes)
+    selections = listing.selections()
+    if len(selections) > 1:
+        raise InputError(f"The listing holds several triangles. Choose: {'; '.join(each.flags for each in selections)}")
+    return selections[0].triangle(options, as_at)

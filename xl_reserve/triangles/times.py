@@ -7,11 +7,11 @@ from typing import Any
 
 import numpy as np
 
-from xl_reserve.arrays import Ints
+from xl_reserve.arrays import Ints, Mask
 from xl_reserve.errors import InputError
 from xl_reserve.text import spell
 from xl_reserve.triangles import dates
-from xl_reserve.triangles.labels import read_periods
+from xl_reserve.triangles.labels import read_ages, read_periods
 
 DATE_ORDERS = ("auto", "dmy", "mdy")
 DAY = np.timedelta64(1, "D")
@@ -19,17 +19,32 @@ _EPOCH = np.datetime64("0000-01", "M")
 
 
 @dataclass(frozen=True, eq=False)
-class Column:
+class Distinct:
     """The distinct values of a column, and each row's place among them. Only these few are ever parsed."""
 
     values: list[Any]
     codes: Ints
 
     @classmethod
-    def of(cls, cells: Sequence[Any]) -> "Column":
+    def of(cls, cells: Sequence[Any]) -> "Distinct":
         seen: dict[Any, int] = {}
         codes = np.fromiter((seen.setdefault(_day(cell), len(seen)) for cell in cells), np.intp, len(cells))
         return cls(list(seen), codes)
+
+    def take(self, rows: Ints | Mask) -> "Distinct":
+        """Some of the rows, with only the values that they hold."""
+        codes = self.codes[rows]
+        held = np.bincount(codes, minlength=len(self.values)) > 0
+        return Distinct([self.values[at] for at in np.flatnonzero(held)], (held.cumsum() - 1)[codes])
+
+    def respelt(self, values: Sequence[Any]) -> "Distinct":
+        """With each value replaced. Those that become equal are joined."""
+        joined = Distinct.of(values)
+        return Distinct(joined.values, joined.codes[self.codes])
+
+    def where(self, test: Callable[[Any], object]) -> Mask:
+        """The rows whose value passes a test."""
+        return np.array([bool(test(value)) for value in self.values], dtype=bool)[self.codes]
 
     def first_row(self, value: Any) -> int:
         return int((self.codes == self.values.index(value)).argmax())
@@ -44,13 +59,13 @@ class Times:
     months: int | None
 
 
-def read_times(column: Column, day_first: bool, where: Callable[[int], str]) -> Times:
+def read_times(column: Distinct, day_first: bool, where: Callable[[int], str]) -> Times:
     values = column.values
     days = [_date(value, day_first) for value in values]
     periods = read_periods(values) if None in days or _is_quarter_code(values) else None
     if periods and periods.months:
         starts = np.array(periods.starts(periods.months))
-        return Times(_first_days(starts), _first_days(starts + periods.months) - DAY, periods.months)
+        return Times(first_days(starts), first_days(starts + periods.months) - DAY, periods.months)
     if None in days:
         unread = [value for value, day in zip(values, days) if day is None]
         odd = next((value for value in unread if read_periods([value]) is None), unread[0])
@@ -59,7 +74,7 @@ def read_times(column: Column, day_first: bool, where: Callable[[int], str]) -> 
     return Times(exact, exact, None)
 
 
-def is_day_first(columns: Sequence[Column], date_order: str) -> bool:
+def is_day_first(columns: Sequence[Distinct], date_order: str) -> bool:
     """One order for all of the dates written as text, from any that can be read in only one way."""
     if date_order != "auto":
         return date_order == "dmy"
@@ -85,7 +100,7 @@ def month_numbers(days: np.ndarray) -> Ints:
     return (days.astype("datetime64[M]") - _EPOCH).astype(np.intp)
 
 
-def _first_days(months: Ints) -> np.ndarray:
+def first_days(months: Ints) -> np.ndarray:
     return (_EPOCH + months.astype("timedelta64[M]")).astype("datetime64[D]")
 
 
@@ -93,9 +108,30 @@ def are_month_ends(days: np.ndarray) -> np.ndarray:
     return month_numbers(days + DAY) > month_numbers(days)
 
 
+def are_month_edges(days: np.ndarray) -> bool:
+    """Whether all are the first of a month, or all the last, as dates are when they name periods."""
+    return bool(are_month_ends(days).all() or are_month_ends(days - DAY).all())
+
+
+def whole_periods(marks: Ints, months: int) -> Times:
+    """The periods of this length in which some months lie."""
+    starts = marks // months * months
+    return Times(first_days(starts), first_days(starts + months) - DAY, months)
+
+
+def is_age(value: Any) -> bool:
+    ages = read_ages([value])
+    return ages is not None and ages[0][0] < 1800 and (not isinstance(value, str) or read_periods([value]) is None)
+
+
+def age_number(value: Any) -> float:
+    ages = read_ages([value])
+    return ages[0][0] if ages else np.nan
+
+
 def valuation_month(name: str, value: Any) -> int:
     """The month boundary at which a month's last day, or a period such as 2021 or 2021Q3, ends."""
-    column = Column.of([value])
+    column = Distinct.of([value])
     last = read_times(column, is_day_first([column], "auto"), lambda _: name).last
     if not are_month_ends(last).all():
         raise InputError(f"{name} must be the last day of a month, or a period such as 2021Q3, not {last[0]}.")

@@ -6,8 +6,8 @@ import xl_reserve
 from xl_reserve.triangles.triangle import Triangle
 from xl_reserve.triangles.views import Cumulative, cumulative
 from xl_reserve_udfs.arguments import TRIANGLE, Argument
-from xl_reserve_udfs.cells.listing import listed_triangle, read_column
 from xl_reserve_udfs.cells.vectors import read_scalar
+from xl_reserve_udfs.reader.listings import listed_triangle, read_column
 from xl_reserve_udfs.registry import Function
 
 

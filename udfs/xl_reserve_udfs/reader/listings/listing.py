@@ -1,0 +1,105 @@
+"""A listing, and the triangles that could be built from it."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from xl_reserve.arrays import Ints
+from xl_reserve.errors import InputError
+from xl_reserve.notes import Note, warning
+from xl_reserve.text import some
+from xl_reserve.triangles.times import Distinct
+from xl_reserve_udfs.reader.listings import columns, roles
+from xl_reserve_udfs.reader.listings.headings import role_of
+from xl_reserve_udfs.reader.listings.measures import are_measures, measure_named
+from xl_reserve_udfs.reader.listings.selection import Selection
+from xl_reserve_udfs.reader.listings.table import Table
+from xl_reserve_udfs.reader.vocabulary import is_premium, measure_of
+
+_MOST_MEASURES = 40
+
+
+@dataclass(frozen=True, eq=False)
+class Listing:
+    """``header`` is the row of its headings, from 0. ``columns`` are the three that the user named."""
+
+    header: int
+    table: Table
+    columns: list[str] | None = None
+
+    def selections(self, where: Mapping[str, str] | None = None) -> list[Selection]:
+        """One for each column of amounts and each measure, among the rows that hold the values in ``where``."""
+        where = where or {}
+        table = self.table.where(where)
+        if self.columns:
+            origin, valuation, amount = roles.named_columns(table, self.columns)
+            amounts, notes = [amount], []
+        else:
+            origin, valuation = roles.chosen_times(table)
+            amounts, passed_over = roles.amounts(table, (origin, valuation))
+            notes = _about_amounts(table, amounts, passed_over)
+        parts = _by_measure(table, origin, valuation, amounts)
+        found = []
+        for measures, part in parts:
+            for amount in amounts:
+                three = origin, valuation, amount
+                labels = {**where, **measures}
+                flags = [f"--where {roles.quoted(f'{heading}={value}')}" for heading, value in labels.items()]
+                if len(amounts) > 1 or self.columns:
+                    flags.insert(0, roles.columns_flag([table.headings[at] for at in three]))
+                heading = table.headings[amount]
+                name = ", ".join([heading, *(f"{heading} {value}" for heading, value in labels.items())])
+                measure = next(filter(None, map(measure_named, labels.values())), None) or measure_of(heading)
+                is_alone = len(parts) * len(amounts) == 1
+                words = " ".join([heading, *labels.values()])
+                found.append(Selection(name, measure, "" if is_alone else " ".join(flags), part, three, words, notes))
+        return found
+
+
+def _about_amounts(table: Table, amounts: list[int], passed_over: list[int]) -> list[Note]:
+    first = table.headings[amounts[0]]
+    if passed_over:
+        unused = some(table.headings[at] for at in passed_over)
+        return [warning(f"The amounts under {unused} are not used. To use one of them, name it with --columns.")]
+    if role_of(first) != "amount":
+        return [warning(f"The amounts are taken from {first}, the only other column of numbers (--columns).")]
+    return []
+
+
+def _by_measure(table: Table, origin: int, valuation: int, amounts: list[int]) -> list[tuple[dict[str, str], Table]]:
+    """The rows of each measure, with the labels that pick them out."""
+    placed = ~table.times(origin).where(columns.is_blank)
+    parts: list[tuple[dict[str, str], Ints]] = [({}, np.arange(len(placed)))]
+    for at in table.with_role("amount", "premium", "other", "identifier"):
+        column, heading = table.area.columns[at], table.headings[at]
+        if at in (origin, valuation, *amounts) or table.contents[at] != "words":
+            continue
+        if np.count_nonzero(np.bincount(column.codes[column.codes >= 0])) > 3 * _MOST_MEASURES:
+            continue
+        labels = columns.labels(column)
+        names = [name for name in labels.take(placed).values if name != heading]
+        if len(names) < 2:
+            continue
+        repeated = _each_has_a_triangle(labels, table.times(origin), table.times(valuation))
+        if not are_measures(heading, names, each_has_a_triangle=repeated):
+            continue
+        if not heading:
+            raise InputError(f"A column with no heading holds {some(names)}. Head it, and choose one with --where.")
+        names = [name for name in names if not is_premium(name)] or names
+        parts = [
+            ({**chosen, heading: name}, rows[labels.codes[rows] == labels.values.index(name)])
+            for chosen, rows in parts
+            for name in names
+        ]
+        parts = [(chosen, rows) for chosen, rows in parts if placed[rows].any()]
+        if len(parts) > _MOST_MEASURES:
+            raise InputError(f"The listing holds many measures under {heading}: {some(names)}. Choose with --where.")
+    return [(chosen, table.take(rows) if chosen else table) for chosen, rows in parts]
+
+
+def _each_has_a_triangle(labels: Distinct, origins: Distinct, valuations: Distinct) -> bool:
+    """Whether the same cells come again under another label, and once under each."""
+    cells = columns.paired(origins.codes, valuations.codes)
+    once_each = columns.paired(cells, labels.codes).max() + 1 > 0.95 * len(cells)
+    return bool(once_each and len(cells) > 1.5 * (cells.max() + 1))

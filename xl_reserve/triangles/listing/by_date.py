@@ -1,0 +1,101 @@
+"""A triangle from rows that are valued at dates or in calendar periods."""
+
+import math
+
+import numpy as np
+
+from xl_reserve.arrays import Ints
+from xl_reserve.errors import InputError
+from xl_reserve.notes import assumed, method
+from xl_reserve.text import counted
+from xl_reserve.triangles.calendar import Calendar
+from xl_reserve.triangles.dates import month_end
+from xl_reserve.triangles.labels import period_label
+from xl_reserve.triangles.listing.rows import Built, Rows, finished, origin_starts
+from xl_reserve.triangles.listing.snapshots import with_closed_claims
+from xl_reserve.triangles.times import DAY, Times, are_month_edges, are_month_ends, month_numbers, whole_periods
+
+
+def by_date(rows: Rows, incremental: bool, months: int | None, step: int | None, now: int | None) -> Built:
+    born, seen = _times(rows, incremental)
+    of_origin, of_valuation = rows.origins.codes, rows.valuations.codes
+    early = seen.last[of_valuation] < born.first[of_origin]
+    if (wrong := early & rows.known).any():
+        at = int(wrong.argmax())
+        raise InputError(
+            f"Row {rows.numbers[at]} is dated {seen.last[of_valuation[at]]}, before its origin, "
+            f"{born.first[of_origin[at]]} ({counted(int(wrong.sum()), 'such row')} in all). "
+            "Correct it, or check the order of the columns."
+        )
+    starts, months = origin_starts(born, months, incremental)
+    ends = month_numbers(seen.last) + 1 if incremental else _snapshot_months(seen, born, months)
+    row_ends, row_starts = ends[of_valuation], starts[of_origin]
+    last = int(row_ends[rows.known].max())
+    notes = []
+    if now is None:
+        now = last
+        text = f"The valuation date is {month_end(now)}, from the last row's date."
+        notes.append(assumed(text) if incremental else method(text))
+    finest = seen.months or (1 if incremental else math.gcd(*(ends - ends.min()).tolist(), months))
+    usual_step = months if incremental and not seen.months else min(finest, months)
+    step = math.gcd(step, months) if step else usual_step
+    if step % finest or (now - last) % finest:
+        raise InputError(
+            f"The valuations are {counted(finest, 'month')} apart, so they give no ages {step} apart that end on "
+            f"{month_end(now)}. Change dev_months, origin_months or the valuation date."
+        )
+
+    due = row_ends <= now
+    kept = due & rows.known
+    if not kept.any():
+        raise InputError(f"No row is dated on or before {month_end(now)}. Give a later valuation date.")
+    if later := int((rows.known & ~due).sum()):
+        notes.append(method(f"Left out: {counted(later, 'row')} dated after {month_end(now)}."))
+    first = int(row_starts[kept].min())
+    all_starts = np.arange(first, int(row_starts[kept].max()) + 1, months)
+    ages = np.arange((now - first - 1) % step + 1, now - first + 1, step)
+    calendar = Calendar(all_starts.astype(float), ages.astype(float), months, step, dated=True)
+    own_ages = row_ends - row_starts
+    cells = (row_starts - first) // months, np.maximum(-((ages[0] - own_ages) // step), 0)
+    if incremental:
+        values = rows.added(cells, (len(all_starts), len(ages)), kept)
+    else:
+        values = rows.added(cells, (len(all_starts), len(ages)), kept & ((own_ages - ages[0]) % step == 0))
+        values, closed = with_closed_claims(rows, values, calendar, cells, row_ends, kept)
+        notes += closed
+    labels = [period_label(int(start), months) for start in all_starts]
+    triangle = finished(rows, values, labels, calendar, now if incremental else None, notes)
+    return Built(triangle, due & ~early & ~rows.known)
+
+
+def _times(rows: Rows, incremental: bool) -> tuple[Times, Times]:
+    """Under headings such as "incurred month" and "paid month", the first or last day names the whole period."""
+    born, seen = rows.origin_times, rows.valuation_times
+    if not incremental or seen.months or not are_month_edges(seen.last):
+        return born, seen
+    if rows.origin_unit in (1, 3, 6) and not born.months and are_month_edges(born.first):
+        born = _as_periods(born, rows.origin_unit)
+    if born.months and rows.valuation_unit in (1, 3, 6) and rows.valuation_unit == rows.origin_unit:
+        seen = _as_periods(seen, rows.valuation_unit)
+    return born, seen
+
+
+def _as_periods(days: Times, months: int) -> Times:
+    marks = month_numbers(days.first)
+    one_month_each = len(set((marks % months).tolist())) == 1
+    return whole_periods(marks, months) if one_month_each else days
+
+
+def _snapshot_months(seen: Times, born: Times, months: int) -> Ints:
+    """The month boundary of each valuation of cumulative values."""
+    marks = month_numbers(seen.last)
+    if are_month_ends(seen.last).all():
+        return marks + 1
+    # The first of a month names a period, if an origin is valued on its first day.
+    if are_month_ends(seen.last - DAY).all():
+        names_periods = bool(np.isin(seen.last, born.first).any())
+        return marks + names_periods * math.gcd(*(marks - marks.min()).tolist(), months)
+    raise InputError(
+        f"Cumulative values must be valued at the end of a month, unlike {seen.last[~are_month_ends(seen.last)][0]}. "
+        "If the rows are transactions, set the option incremental=yes."
+    )
