@@ -16,6 +16,10 @@ from xl_reserve.text import counted, some, spell
 from xl_reserve.triangles.labels import Periods, has_remark, is_prior, read_ages, read_periods
 
 GUESSED_YEARS = method("Nothing shows the length of a period, so origins are taken as years (origin_months).")
+YEARS_MATTER = warning(
+    "Nothing shows the length of a period, so origins are taken as years, and figures that involve time depend on "
+    "it. Set origin_months: 12 for years, 3 for quarters."
+)
 DOUBTFUL_MONTHS = warning(
     "The origins are a year and a number up to 4, and are taken as months. Set origin_months to 3 for quarters, "
     "6 for half-years, or 1 for months."

@@ -19,7 +19,7 @@ from xl_reserve.notes import Note
 from xl_reserve.tables import Label, Table
 from xl_reserve.text import counted, spell
 from xl_reserve.triangles.arrange import arrange
-from xl_reserve.triangles.calendar import Calendar, valuation_date
+from xl_reserve.triangles.calendar import GUESSED_YEARS, YEARS_MATTER, Calendar, valuation_date
 from xl_reserve.triangles.labels import readable
 from xl_reserve.triangles.remarks import remarks
 
@@ -129,15 +129,17 @@ class Triangle:
         calendar: Calendar,
         notes: Iterable[Note] = (),
         rows: Ints | None = None,
+        *,
+        added_up: bool = False,
     ) -> Triangle:
-        """From cumulative values whose places in time are known, so that nothing is inferred."""
+        """From cumulative values whose places in time are known. ``added_up`` says that they came as increments."""
         if np.isnan(values).all():
             raise InputError("No complete cell is left in the triangle. Look for holes in the data.")
         triangle = cls.__new__(cls)
         triangle._set(origins=tuple(origins), ages=tuple(ages), _given_rows=len(values))
         triangle._set(_rows=np.arange(len(values)) if rows is None else rows, _columns=np.arange(len(ages)))
         triangle._fill(checks.array("The triangle", values), calendar)
-        triangle._set(notes=(*notes, *remarks(triangle, incremental=False)))
+        triangle._set(notes=(*notes, *remarks(triangle, incremental=added_up)))
         return triangle
 
     def _set(self, **fields: object) -> None:
@@ -186,6 +188,10 @@ class Triangle:
 
     def _latest_dates(self) -> Floats:
         return self._calendar.starts + self._calendar.ages[self._latest_age]
+
+    def _guessed_years(self) -> list[Note]:
+        """The warning for a figure that depends on the length of a period, if nothing showed that length."""
+        return [YEARS_MATTER] if GUESSED_YEARS in self.notes else []
 
     def _step(self, column: int) -> str:
         """The name of the link ratio that starts at a column."""

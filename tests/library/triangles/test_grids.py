@@ -192,3 +192,14 @@ def test_spare_headed_columns_are_quiet(incremental):
     values = np.pad(raa_increments() if incremental else raa(), ((0, 0), (0, 3)), constant_values=np.nan)
     triangle = xr.Triangle(values, YEARS, range(1, 14), incremental=incremental)
     assert (triangle.shape, notes(triangle, "Warning", "Assumed")) == ((10, 10), "")
+
+
+def test_unheaded_columns_out_of_order_are_a_warning():
+    assert "order of the columns" in notes(xr.Triangle(raa()[:, [0, 9, *range(1, 9)]]), "Warning")
+
+
+@pytest.mark.parametrize(
+    ("origins", "ages"), [(YEARS, range(3, 31, 3)), (pd.period_range("2020Q1", periods=10, freq="Q"), AGES)]
+)
+def test_labels_that_do_not_fit_the_shape_are_a_warning(origins, ages):
+    assert "do not fit the shape" in notes(xr.Triangle(raa(), origins, ages), "Warning")
