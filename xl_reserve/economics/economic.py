@@ -21,7 +21,6 @@ from xl_reserve.methods.schedule import TIMINGS, Schedule
 from xl_reserve.notes import assumed, method
 from xl_reserve.results import table
 from xl_reserve.tables import Table
-from xl_reserve.triangles.calendar import GUESSED_YEARS
 from xl_reserve.triangles.triangle import TriangleLike, as_triangle
 from xl_reserve.uncertainty.batches import SEED, SIMS, Batch, Simulation
 from xl_reserve.uncertainty.distributions import Sample
@@ -137,8 +136,7 @@ def economic(
     notes += [*source.notes(unrestated), *economy_notes, *simulation.notes()]
     notes.append(method(f"Payments fall at the {timing} of each period, and accidents in the middle of their origin."))
     notes.append(method("The triangle is taken as paid amounts. The mean is not a market-consistent value."))
-    if GUESSED_YEARS in triangle.notes:
-        notes.append(assumed(GUESSED_YEARS.text))
+    notes += triangle._guessed_years()
     if before.sum() and abs(shift := after.sum() / before.sum() - 1) > 5e-5:
         notes.append(
             assumed(f"Simulated inflation, in place of the embedded rate, moves the mean reserve by {shift:+.2%}.")

@@ -98,6 +98,8 @@ def berquist_sherman(
         years = (paid._calendar.starts[newest] - paid._calendar.starts[:, None]) / 12
         restated = average_case[newest, ages] / (1 + checks.rate("severity_trend", severity_trend)) ** years
         values = values + np.where(np.isnan(restated), incurred.values - paid.values, restated * open_claims)
+        if severity_trend != 0:
+            notes += paid._guessed_years()
         notes.append(
             method(f"Average case reserves are the latest diagonal's, deflated at {percent(severity_trend)} a year.")
         )

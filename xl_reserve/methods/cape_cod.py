@@ -58,6 +58,8 @@ def cape_cod(
             f"{spell(decay)} a year."
         )
     )
+    if trend != 0 or 0 < decay < 1:
+        notes += triangle._guessed_years()
     notes += on_origins((exposure == 0) & (triangle.latest != 0), assumed("Its losses are left out of the ELR."))
     if (elr < 0).any():
         notes.append(warning("Losses to date are negative, and so is the ELR."))

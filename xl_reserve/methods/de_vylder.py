@@ -50,6 +50,8 @@ def de_vylder(
     notes = [method("Levels by origin and shares by age are fitted to the increments by least squares.")]
     if index is None:
         notes += ignored("there is no index of past prices", inflation=inflation is not None)
+    if inflation and index is not None:
+        notes += triangle._guessed_years()
     parameters = Table.of({"Age": triangle.ages, "Share": divide(shares, shares.sum())})
     return Completed._of(triangle, fit, fit, parameters, notes, tail)
 

@@ -96,6 +96,8 @@ def separation(
     notes = [method(f"Future calendar levels {rule}.")]
     if not np.isnan(estimate):
         notes.append(assumed(f"Past levels grew by {estimate:.2%} a year."))
+    if inflation:
+        notes += triangle._guessed_years()
     if exposure is None:
         notes.append(warning("Without an exposure, growth in the business is read as inflation."))
     all_levels = np.append(levels, future)

@@ -137,7 +137,7 @@ def aggregate(
 def _law(name: Label, line: LiabilityLike, at: int, family: str, notes: list[Note]) -> Distribution:
     if isinstance(line, JohnsonSU):
         return line
-    known = None if isinstance(line, Ranged) else as_liability(line, None, {}, bare_draws=True)
+    known = None if isinstance(line, Ranged) else as_liability(line, None, {}, bare_draws=True, timed=False)
     if known and known.reserves and known.selection is not None:
         line = recommended_range(line if isinstance(line, Triangle) else known.reserves.triangle)
         notes.append(Note("Assumed", "It is a triangle, and takes the recommended range.", at))

@@ -71,12 +71,18 @@ def as_liability(
     *,
     dev_months: int | None = None,
     bare_draws: bool = False,
+    timed: bool = True,
 ) -> Liability:
-    """One row of numbers is payments, or with ``bare_draws`` outcomes. The companion supplies what the first lacks."""
+    """One row of numbers is payments, or with ``bare_draws`` outcomes. The companion supplies what the first lacks.
+
+    ``timed`` says that the caller's figures depend on when the payments fall.
+    """
     first = _one("liability", liability, selection, dev_months, bare_draws)
     notes = list(first.notes)
     if first.selection is None and (unused := [name for name, value in selection.items() if value is not None]):
         notes.append(assumed(f"Ignored, as liability is not a triangle: {some(unused)}."))
+    if timed and first.reserves:
+        notes += first.reserves.triangle._guessed_years()
     if companion is None:
         return replace(first, notes=tuple(notes))
     second = _one("companion", companion, {}, dev_months, first.flows is not None)
@@ -85,6 +91,8 @@ def as_liability(
         raise InputError(
             'Of liability and companion, one must be "Cash flows" or a triangle, and one "Draws" or a Summary with SE.'
         )
+    if timed and second.reserves and first.flows is None:
+        notes += second.reserves.triangle._guessed_years()
     total = float(flows.payments.sum())
     if abs(risk.moments.mean - total) > 0.05 * abs(total):
         notes.append(warning(f"The payments add to {total:,.6g}, but the outcomes average {risk.moments.mean:,.6g}."))

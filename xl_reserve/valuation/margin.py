@@ -133,7 +133,9 @@ def margins(
     """
     from scipy.special import ndtri
 
-    known = as_liability(liability, companion, selection, dev_months=dev_months, bare_draws=reserve_cv is None)
+    known = as_liability(
+        liability, companion, selection, dev_months=dev_months, bare_draws=reserve_cv is None, timed=rates is not None
+    )
     notes = list(known.notes)
     draws = _draws(known, reserve_cv, checks.choice("distribution", distribution, FAMILIES), sims, seed, notes)
     values = draws.values
