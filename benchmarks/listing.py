@@ -1,43 +1,59 @@
 """A triangle from a listing, at 100,000 and 1,000,000 rows, beside pandas doing the same sums.
 
-Each figure is a whole process that starts from the file. XLR_TRIANGLE is also timed alone, on cells.
+Each figure is a whole process that starts from the file, and the contenders take turns. Processor time is given
+beside the clock's, since a busy machine stretches it less. XLR_TRIANGLE is also timed alone, on cells. Linux only.
 """
 
+import os
+import resource
+import statistics
 import subprocess
 import sys
 import tempfile
 import time
+from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import xlsxwriter
 
-from common import peak_megabytes, print_row, print_setting, seconds
+from common import print_row, print_setting, seconds
 from xl_reserve_udfs import XLR_TRIANGLE
 from xl_reserve_udfs.cache import CACHE
 
+ROUNDS = 3
+FORMULA = '=XLR_TRIANGLE(A:A, B:B, C:C, , "incremental=yes")'
 OURS = """
 from xl_reserve_udfs.cli import main
-main(["eval", '=SUM(XLR_TRIANGLE(A:A, B:B, C:C, , "incremental=yes"))', {path!r}], standalone_mode=False)
+main({arguments!r}, standalone_mode=False)
 """
 PANDAS = """
 import pandas as pd
-rows = pd.read_{reader}({path!r}, parse_dates=["Accident", "Paid"])
-year = rows.Accident.dt.year
-print(rows.groupby([year, rows.Paid.dt.year - year]).Amount.sum().unstack().cumsum(axis=1).sum().sum())
+rows = pd.{reader}({path!r}, engine={engine!r}, parse_dates=["Accident date", "Payment date"])
+year = rows["Accident date"].dt.year
+print(rows.groupby([year, rows["Payment date"].dt.year - year]).Amount.sum().unstack().cumsum(axis=1))
 """
+PEAK = "print(next(line.split()[1] for line in open('/proc/self/status') if line.startswith('VmHWM')))"
+
+
+@dataclass(frozen=True)
+class Cost:
+    clock: float
+    processor: float
+    megabytes: float
 
 
 def listing(rows: int) -> pd.DataFrame:
     rng = np.random.default_rng(0)
     accident = 42005 + rng.integers(0, 3650, rows)
     paid = accident + (rng.random(rows) ** 3 * (45657 - accident)).astype(int)
-    return pd.DataFrame({"Accident": accident, "Paid": paid, "Amount": rng.gamma(1, 900, rows).round(2)}, dtype=float)
+    amounts = rng.gamma(1, 900, rows).round(2)
+    return pd.DataFrame({"Accident date": accident, "Payment date": paid, "Amount": amounts}, dtype=float)
 
 
 def save(frame: pd.DataFrame, folder: Path) -> None:
-    dated = {name: pd.to_datetime(frame[name], unit="D", origin="1899-12-30") for name in ("Accident", "Paid")}
+    dated = {name: pd.to_datetime(frame[name], unit="D", origin="1899-12-30") for name in frame.columns[:2]}
     frame.assign(**dated).to_csv(folder / "listing.csv", index=False)
     with xlsxwriter.Workbook(folder / "listing.xlsx", {"constant_memory": True}) as book:
         sheet = book.add_worksheet()
@@ -46,32 +62,64 @@ def save(frame: pd.DataFrame, folder: Path) -> None:
             sheet.write_row(at, 0, row)
 
 
-def measure(rows: int, folder: Path) -> None:
-    frame = listing(rows)
-    save(frame, folder)
+def measure_cells(frame: pd.DataFrame) -> None:
     columns = [frame[[name]].to_numpy().tolist() for name in frame]
 
     def formula() -> None:
         CACHE.clear()
         assert XLR_TRIANGLE(*columns, None, "incremental=yes")[0][0] == "Origin"
 
-    print_row(f"{rows:,}", "Cells", f"{seconds({'ours': formula}, 3)['ours']:.2f} s", "", "")
-    for suffix, reader in (("csv", "csv"), ("xlsx", "excel")):
-        codes = [code.format(path=str(folder / f"listing.{suffix}"), reader=reader) for code in (OURS, PANDAS)]
-        ours, theirs = (_process_seconds(code) for code in codes)
-        print_row(f"{rows:,}", suffix, f"{ours:.1f} s", f"{ours / theirs:.1f}", f"{peak_megabytes(codes[0]):.0f} MB")
+    taken = seconds({"ours": formula}, ROUNDS)["ours"]
+    print_row(f"{len(frame):,}", "Cells", "XLR_TRIANGLE", f"{taken:.2f} s", "", "", "", "")
 
 
-def _process_seconds(code: str) -> float:
-    start = time.perf_counter()
-    subprocess.run([sys.executable, "-c", code], check=True, stdout=subprocess.DEVNULL)
-    return time.perf_counter() - start
+def measure_file(rows: int, path: Path) -> None:
+    reader, engine = ("read_csv", "c") if path.suffix == ".csv" else ("read_excel", "calamine")
+    codes = {
+        "pandas": PANDAS.format(reader=reader, path=str(path), engine=engine),
+        "eval": OURS.format(arguments=["eval", FORMULA, str(path)]),
+        "report": OURS.format(arguments=["report", str(path), "-o", str(path.with_name("report.xlsx"))]),
+    }
+    runs: dict[str, list[Cost]] = {name: [] for name in codes}
+    for _ in range(ROUNDS + 1):
+        for name, code in codes.items():
+            runs[name].append(_run(code, path.parent))
+    costs = {name: _median(each[1:]) for name, each in runs.items()}  # The first round only warms up.
+    for name, cost in costs.items():
+        clock = f"{cost.clock:.2f} s", f"{cost.clock / costs['pandas'].clock:.1f}"
+        processor = f"{cost.processor:.2f} s", f"{cost.processor / costs['pandas'].processor:.1f}"
+        print_row(f"{rows:,}", path.suffix, name, *clock, *processor, f"{cost.megabytes:.0f} MB")
+
+
+def _run(code: str, folder: Path) -> Cost:
+    """With compiled modules kept between runs, as they are in an installed package."""
+    settings = {**os.environ, "PYTHONDONTWRITEBYTECODE": "", "PYTHONPYCACHEPREFIX": str(folder / "compiled")}
+    clock, processor = time.perf_counter(), _children_seconds()
+    done = subprocess.run([sys.executable, "-c", code + PEAK], env=settings, capture_output=True, check=True)
+    return Cost(time.perf_counter() - clock, _children_seconds() - processor, int(done.stdout.split()[-1]) / 1024)
+
+
+def _children_seconds() -> float:
+    usage = resource.getrusage(resource.RUSAGE_CHILDREN)
+    return usage.ru_utime + usage.ru_stime
+
+
+def _median(costs: list[Cost]) -> Cost:
+    return Cost(
+        statistics.median(cost.clock for cost in costs),
+        statistics.median(cost.processor for cost in costs),
+        statistics.median(cost.megabytes for cost in costs),
+    )
 
 
 if __name__ == "__main__":
-    print_setting("pandas", "openpyxl")
-    print_row("Rows", "From", "Ours", "Ours / pandas", "Our peak memory")
-    print_row(*["---"] * 5)
+    print_setting("pandas", "python-calamine")
+    print_row("Rows", "From", "By", "Clock", "Over pandas", "Processor", "Over pandas", "Peak memory")
+    print_row(*["---"] * 8)
     with tempfile.TemporaryDirectory() as scratch:
         for size in (100_000, 1_000_000):
-            measure(size, Path(scratch))
+            payments = listing(size)
+            save(payments, Path(scratch))
+            measure_cells(payments)
+            for suffix in ("csv", "xlsx"):
+                measure_file(size, Path(scratch, f"listing.{suffix}"))

@@ -14,8 +14,10 @@ from xl_reserve.text import spell
 from xl_reserve.uncertainty.batches import time_limit
 from xl_reserve_udfs.arguments import Argument
 from xl_reserve_udfs.cache import CACHE
+from xl_reserve_udfs.cells.area import Area
 from xl_reserve_udfs.cells.reading import Reading
 from xl_reserve_udfs.cells.values import Grid, is_blank, is_error, one_cell, to_grid
+from xl_reserve_udfs.reader.listings.building import read_column
 from xl_reserve_udfs.registry import Function
 from xl_reserve_udfs.settings import Settings, sort_settings
 from xl_reserve_udfs.show import Answer, cells, refusal, shown
@@ -47,8 +49,9 @@ def explained(error: Exception) -> ReserveError:
 
 
 def evaluate(function: Function, given: Mapping[str, Any]) -> Answer:
-    """The function's cells, or a ``ReserveError``."""
-    grids = {argument.name: to_grid(given.get(argument.name)) for argument in function.arguments}
+    """The function's cells, or a ``ReserveError``. A column of a listing may be given as an ``Area``."""
+    areas = {name: value for name, value in given.items() if isinstance(value, Area)}
+    grids = {each.name: to_grid(given.get(each.name)) for each in function.arguments if each.name not in areas}
     if not function.tables:
         plain = function.call(**read_inputs(function.arguments, function.required, grids, Reading({})))
         return cells(plain) if isinstance(plain, Table) else plain
@@ -60,7 +63,10 @@ def evaluate(function: Function, given: Mapping[str, Any]) -> Answer:
     steering = {name: value for name, value in settings.options.items() if function.options[name].stage != "view"}
     pickled = pickle.dumps((function.name, grids, sorted(steering.items()), sorted(settings.economy.items())))
     with np.errstate(all="ignore"):  # Results check that they are finite.
-        result = CACHE.get(hashlib.blake2b(pickled).digest(), lambda: _compute(function, grids, settings))
+        if areas:  # They come from a file that is read once, and a key would cost more than it could save.
+            result = _compute(function, grids, areas, settings)
+        else:
+            result = CACHE.get(hashlib.blake2b(pickled).digest(), lambda: _compute(function, grids, {}, settings))
         return shown(result._noted(settings.notes), "" if show is None else spell(show), settings.options)
 
 
@@ -94,9 +100,10 @@ def read_inputs(
     return inputs
 
 
-def _compute(function: Function, grids: Mapping[str, Grid], settings: Settings) -> Result:
+def _compute(function: Function, grids: Mapping[str, Grid], areas: Mapping[str, Area], settings: Settings) -> Result:
     reading = Reading({**function.defaults, **settings.options})
     inputs = read_inputs(function.arguments, function.required, grids, reading)
+    inputs |= {name: read_column(name, area, reading) for name, area in areas.items()}
     if any(argument.name == "economy" for argument in function.arguments):
         inputs["economy"] = settings.economy
     keywords = {name: reading.options[name] for name in function.keywords if name in reading.options}

@@ -6,9 +6,11 @@ from typing import Any
 from xl_reserve.errors import InputError, ReserveError
 from xl_reserve.text import nearest, spell
 from xl_reserve.triangles.dates import to_serial
+from xl_reserve_udfs.arguments import Argument
 from xl_reserve_udfs.calls import evaluate, shown_name
 from xl_reserve_udfs.cells.values import is_error
 from xl_reserve_udfs.files.source import Source
+from xl_reserve_udfs.reader.listings.building import read_column
 from xl_reserve_udfs.registry import functions
 from xl_reserve_udfs.show import refusal
 
@@ -89,12 +91,23 @@ class _Evaluator:
         function, children = functions()[name], node.children()
         if not len(function.required) <= len(children) <= len(function.arguments):
             raise InputError(f"{name} cannot take {len(children)} arguments. It is written {function.syntax}.")
-        given = {argument.name: self.value(child) for argument, child in zip(function.arguments, children)}
+        given = {
+            argument.name: self._argument(argument, child) for argument, child in zip(function.arguments, children)
+        }
         try:
             return evaluate(function, given)
         except ReserveError as error:
             self.refusals.append(error)
             return refusal(error, shown_name(given))
+
+    def _argument(self, argument: Argument, node: Any) -> Any:
+        """The columns of a listing stay as the file holds them, since a million rows of cells are slow to make."""
+        reference = _reference(node)
+        if self.source and reference and argument.read is read_column:
+            area = self.source.read_area(reference)
+            if area.height > 1 and area.filled_rows().any():
+                return area
+        return self.value(node)
 
     def _hosted(self, node: Any) -> Any:
         """Hand the expression to formualizer, with each reference and each of our calls as a ready value."""

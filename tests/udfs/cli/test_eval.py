@@ -5,6 +5,7 @@ import io
 import pytest
 
 from support import cells, run, write_csv, write_workbook
+from xl_reserve_udfs.cells.area import Area
 
 
 def test_the_readme_example():
@@ -40,6 +41,15 @@ def test_our_functions_mix_with_excels(tmp_path, formula, expected):
     assert float(run("eval", formula, write_csv(tmp_path / "a.csv", cells()), "--csv").stdout) == pytest.approx(
         expected
     )
+
+
+def test_the_columns_of_a_listing_are_never_made_into_rows(tmp_path, monkeypatch):
+    rows = [["Accident", "Paid", "Amount"], *[["2019-03-01", "2019-05-01", 1.5], ["2019-04-01", "2020-12-01", 2]] * 50]
+    path = write_csv(tmp_path / "a.csv", rows)
+    assert "amounts is empty" in run("eval", "=XLR_TRIANGLE(A:A, B:B, E:E)", path).stderr
+    monkeypatch.delattr(Area, "grid")
+    printed = run("eval", '=XLR_TRIANGLE(A:A, B:B, C:C, , "incremental=yes")', path, "--csv").stdout
+    assert printed.splitlines()[:2] == ["Origin,12,24", "2019,75,175"]
 
 
 def test_dates_come_back_as_dates(tmp_path):

@@ -11,7 +11,8 @@ import pytest
 
 from support import cells, run, write_csv
 from xl_reserve.errors import InputError
-from xl_reserve_udfs.files import fields
+from xl_reserve_udfs.files import long_text
+from xl_reserve_udfs.files import text as text_files
 from xl_reserve_udfs.files.opening import open_source
 
 WORDS = [
@@ -32,17 +33,20 @@ WORDS = [
 
 
 def read(path, monkeypatch, *, by_pandas):
-    monkeypatch.setattr(fields, "LONG_TEXT", 0 if by_pandas else 10**9)
+    monkeypatch.setattr(text_files, "LONG_TEXT", 0 if by_pandas else 10**9)
+    monkeypatch.setattr(long_text, "FIRST_ROWS", 6)
     try:
         return open_source(path).area(path.stem).grid()
     except InputError as error:
         return str(error)
 
 
-def written_cell(rng, mark):
+def written_cell(rng, mark, *, plain_only):
     """A cell, and a way to write it."""
     amount = rng.randrange(1, 10 ** rng.randrange(1, 9)) / 100
     plain, grouped = (text.translate(mark) for text in (f"{amount:.2f}", f"{amount:,.2f}"))
+    if plain_only:
+        return rng.choice([(amount, plain), (amount, plain), (-amount, f"-{plain}"), (7.0, "007"), (None, "")])
     word = rng.choice(WORDS)
     forms = [
         (amount, plain),
@@ -60,7 +64,8 @@ def test_short_and_long_files_give_the_cells_that_were_written(tmp_path, monkeyp
     delimiter = rng.choice(",;\t|")
     mark = str.maketrans(".,", rng.choice([".,", ",."]))
     above = rng.choice([[], [[("Claims", "Claims")]], [[], [("Claims", "Claims")], []]])
-    body = [[written_cell(rng, mark) for _ in range(rng.choice([0, 2, 4, 5, 5, 5]))] for _ in range(40)]
+    widths = rng.choices([0, 2, 4, 5, 5, 5], k=40)
+    body = [[written_cell(rng, mark, plain_only=at < 2) for at in range(width)] for width in widths]
     rows = [*above, [("Heading", "Heading")] * 5, *body, [(0.5, "0.5".translate(mark))]]
     file = io.StringIO()
     quoting = rng.choice([csv.QUOTE_MINIMAL, csv.QUOTE_ALL])
@@ -70,26 +75,37 @@ def test_short_and_long_files_give_the_cells_that_were_written(tmp_path, monkeyp
     path.write_bytes(f"sep={delimiter}\n{file.getvalue()}".encode())
 
     expected = [[cell for cell, _ in row] + [None] * (5 - len(row)) for row in rows]
-    assert fields.split_by_pandas(file.getvalue(), delimiter) is not None
-    assert read(path, monkeypatch, by_pandas=True) == expected
     assert read(path, monkeypatch, by_pandas=False) == expected
+    monkeypatch.delattr(text_files, "split_by_csv")
+    assert read(path, monkeypatch, by_pandas=True) == expected
+
+
+@pytest.mark.parametrize("delimiter", [",", ";", "\t"])
+@pytest.mark.parametrize("first", ["12", "120", "1.5", '"1,5"', "1.234"])
+def test_a_late_surprise_among_numbers_is_read_alike_whether_short_or_long(tmp_path, monkeypatch, delimiter, first):
+    path = tmp_path / "a.csv"
+    surprises = ["inf", "-Infinity", "nan", "NA", "TRUE", "1e999", "1e3", "1d3", "0x10", "1_000", "9" * 25, "5%", "5-"]
+    for late in [*surprises, "1.234", '"1,234"', '"2,5"', "2.5", ".", "-", "+5", "5 "]:
+        rows = [[first, "1"]] * 6 + [[late, "1.234"]]
+        path.write_text(f"sep={delimiter}\n" + "\n".join(delimiter.join(row) for row in rows))
+        assert read(path, monkeypatch, by_pandas=True) == read(path, monkeypatch, by_pandas=False), late
 
 
 @pytest.mark.parametrize("seed", range(10))
 def test_malformed_text_is_read_alike_whether_short_or_long(tmp_path, monkeypatch, seed):
     rng = random.Random(seed)
-    monkeypatch.setattr(fields, "_FIRST_ROWS", 3)
     pieces = [",", ",", ",", "\n", "\n", "\r\n", '"', '""', " ", "\t", "1", "2.5", "a", "#", "\\", "\ufeff", "\x0c"]
     path = tmp_path / "a.csv"
     for _ in range(60):
         text = "".join(rng.choices(pieces, k=rng.randrange(1, 40)))
-        path.write_bytes(f"sep=,\n{text}".encode())
+        path.write_bytes(("sep=,\n" + "1,a,2,b,3\n" * 6 + text).encode())
         assert read(path, monkeypatch, by_pandas=True) == read(path, monkeypatch, by_pandas=False), text
 
 
-def test_a_row_longer_than_the_first_thousand_is_not_cut(tmp_path, monkeypatch):
-    path = write_csv(tmp_path / "a.csv", [[1, 2]] * 2000 + [[1, 2, 3]])
-    assert read(path, monkeypatch, by_pandas=True)[-1] == [1, 2, 3]
+def test_a_row_longer_than_the_first_ones_is_not_cut(tmp_path, monkeypatch):
+    for above in (6, 20):
+        path = write_csv(tmp_path / "a.csv", [[1, 2]] * above + [[1, 2, 3]])
+        assert read(path, monkeypatch, by_pandas=True)[-1] == [1, 2, 3]
 
 
 def test_a_quotation_mark_that_would_take_in_the_rest_of_the_file_is_refused(tmp_path):
