@@ -66,9 +66,17 @@ class Portfolio:
 
     @classmethod
     def of(
-        cls, title: str, segments: Sequence[Segment], correlation: ArrayLike | None, options: Mapping[str, Any]
+        cls,
+        title: str,
+        segments: Sequence[Segment],
+        correlation: ArrayLike | None,
+        options: Mapping[str, Any],
+        on_reading: Sequence[str] = (),
     ) -> "Portfolio":
-        """A matrix has a row for every segment, and loses those of any that failed."""
+        """A matrix has a row for every segment, and loses those of any that failed.
+
+        ``on_reading`` are remarks on how the books were read and chosen. They come first.
+        """
         valued = [at for at, each in enumerate(segments) if each.law]
         if not valued:
             raise MethodError(
@@ -76,7 +84,7 @@ class Portfolio:
             )
         matrix = correlation_matrix("correlation", CORRELATION if correlation is None else correlation, len(segments))
         laws: dict[Any, Any] = {segments[at].name: segments[at].law for at in valued}
-        remarks = []
+        remarks = list(on_reading)
         if failed := [each.name for each in segments if not each.law]:
             remarks.append(f"The totals leave out {counted(len(failed), 'segment')} that failed: {some(failed)}.")
         if correlation is None:

@@ -15,6 +15,7 @@ from xl_reserve.triangles.labels import read_ages, read_periods
 
 DATE_ORDERS = ("auto", "dmy", "mdy")
 DAY = np.timedelta64(1, "D")
+_BEFORE_DAY_ONE = np.datetime64("0000-12-31")
 _EPOCH = np.datetime64("0000-01", "M")
 
 
@@ -70,7 +71,7 @@ def read_times(column: Distinct, day_first: bool, where: Callable[[int], str]) -
         unread = [value for value, day in zip(values, days) if day is None]
         odd = next((value for value in unread if read_periods([value]) is None), unread[0])
         raise InputError(f'{where(column.first_row(odd))} holds "{spell(odd)}", which is not a date like the others.')
-    exact = np.array(days, dtype="datetime64[D]")
+    exact = np.array([day.toordinal() for day in days if day]).astype("timedelta64[D]") + _BEFORE_DAY_ONE
     return Times(exact, exact, None)
 
 
@@ -81,6 +82,8 @@ def is_day_first(columns: Sequence[Distinct], date_order: str) -> bool:
     proof: dict[bool, str] = {}
     doubt = None
     for text in (value for column in columns for value in column.values if isinstance(value, str)):
+        if text[:4].isdigit():  # The year comes first.
+            continue
         day_first, month_first = (dates.from_text(text, day_first=order) for order in (True, False))
         if day_first != month_first and day_first and month_first:
             doubt = doubt or text

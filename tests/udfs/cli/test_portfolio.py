@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import xl_reserve as xr
-from support import cells, row_of, run, sheet_values, write_csv, write_workbook
+from support import ROOT, cells, row_of, run, sheet_values, write_csv, write_workbook
 
 
 def test_one_triangle_a_sheet_and_a_bad_one_does_not_stop_the_rest(tmp_path):
@@ -50,3 +50,74 @@ def test_spellings_of_one_segment_are_joined_and_a_stray_one_is_named(tmp_path):
     path = write_csv(tmp_path / "in.csv", [["Line", "Origin", "Lag", "Paid"], *rows, ["Cote d'Or", 1999, 1, 5.0]])
     assert "Failed: Cote d'Or. It has only one row" in run("portfolio", path, "-o", tmp_path / "out.xlsx").stdout
     assert row_of(sheet_values(tmp_path / "out.xlsx")["Segments"], names[0])[1] == pytest.approx(11241.458)
+
+
+def portfolio_of(tmp_path, path, *flags):
+    result = run("portfolio", path, "-o", tmp_path / "out.xlsx", "--options", "sims=1000", *flags)
+    assert result.exit_code == 0, result.stderr
+    found = sheet_values(tmp_path / "out.xlsx")
+    return row_of(found["Segments"], "Total")[1], result.stdout, str(found["Portfolio"])
+
+
+@pytest.mark.parametrize(
+    ("name", "reserve", "remark"),
+    [
+        ("portfolio-drops-rows-named-total.csv", 38958.22, "Included, as it is not a sum"),
+        ("portfolio-counts-total-twice.xlsx", 32096.60, "Left out as a total"),
+        ("portfolio-hidden-sheet.xlsx", 32096.60, "Left out as hidden"),
+        ("legacy-code-page-garbled.csv", 32096.60, "--encoding"),
+    ],
+)
+def test_the_sample_portfolios(tmp_path, name, reserve, remark):
+    total, printed, first_page = portfolio_of(tmp_path, ROOT / "tests" / "data" / "files" / name)
+    assert total == pytest.approx(reserve, abs=0.01)
+    assert remark in printed
+    assert remark in first_page
+
+
+MOTOR = np.array([[100, 200, 300, 330], [110, 210, 315, np.nan], [90, 190, np.nan, np.nan], [100] + [np.nan] * 3])
+FIRE = np.array([[50, 70, 90, 90], [30, 50, 54, np.nan], [20, 30, np.nan, np.nan], [40] + [np.nan] * 3])
+BOTH = (31.5 + 123.5 + 230) + (0 + 6 + 32)  # Motor's factors are 2, 1.5 and 1.1, and Fire's 1.5, 1.2 and 1.
+
+
+def sheet(values):
+    rows = [[2020 + i, *(None if np.isnan(cell) else cell for cell in row)] for i, row in enumerate(values)]
+    return [["Origin", 12, 24, 36, 48], *rows]
+
+
+def listed(values, *labels):
+    return [[*labels, 2020 + i, j + 1, values[i, j]] for i, j in np.argwhere(~np.isnan(values)).tolist()]
+
+
+def test_a_sheet_that_is_the_sum_of_others_is_left_out_with_its_correlations(tmp_path):
+    matrix = [[1, 0.9, 0.9], [0.9, 1, 0.7], [0.9, 0.7, 1]]
+    sheets = {"Company": sheet(MOTOR + FIRE), "Motor": sheet(MOTOR), "Fire": sheet(FIRE), "Correlation": matrix}
+    total, printed, _ = portfolio_of(tmp_path, write_workbook(tmp_path / "in.xlsx", sheets))
+    assert total == pytest.approx(BOTH)
+    assert "Left out as a total of other segments: Company" in printed
+
+
+@pytest.mark.parametrize("names", [("Motor paid", "Motor incurred"), ("Motor", "Motor Inc"), ("Gross", "Net")])
+def test_two_measures_of_one_line_on_two_sheets_are_not_added(tmp_path, names):
+    sheets = {names[1]: sheet(1.7 * MOTOR), names[0]: sheet(MOTOR), "Fire": sheet(FIRE)}
+    total, _, first_page = portfolio_of(tmp_path, write_workbook(tmp_path / "in.xlsx", sheets))
+    assert total == pytest.approx(BOTH)
+    assert f"another measure of a line that is included: {names[1]}" in first_page
+
+
+def test_a_listing_gives_its_paid_rows_unless_others_are_chosen(tmp_path):
+    rows = [["Sparte", "Measure", "Origin", "Dev", "Value"]]
+    for name, values in (("Motor", MOTOR), ("Fire", FIRE), ("Whole account", MOTOR + FIRE)):
+        rows += listed(3 * values, name, "Incurred") + listed(values, name, "Paid")
+    path = write_csv(tmp_path / "in.csv", rows)
+    total, _, first_page = portfolio_of(tmp_path, path)
+    assert total == pytest.approx(BOTH)
+    assert "--where Measure=Incurred" in first_page
+    assert portfolio_of(tmp_path, path, "--where", "Measure=Incurred")[0] == pytest.approx(3 * BOTH)
+
+
+@pytest.mark.parametrize("ages", [[12, 24, 36, 48], ["12m", "24m", "36m", "48m"]])
+def test_grids_beneath_one_another_with_a_segment_on_every_row(tmp_path, ages):
+    rows = [[name, *row] for name, values in (("Motor", MOTOR), ("Fire", FIRE)) for row in sheet(values)[1:]]
+    path = write_csv(tmp_path / "in.csv", [["Segment", "Origin", *ages], *rows])
+    assert portfolio_of(tmp_path, path)[0] == pytest.approx(BOTH)

@@ -5,9 +5,11 @@ from pathlib import Path
 import click
 
 from xl_reserve.errors import InputError
+from xl_reserve.text import some
+from xl_reserve_udfs.cells.area import Area
 from xl_reserve_udfs.cells.numbers import is_number
 from xl_reserve_udfs.cells.values import Grid
-from xl_reserve_udfs.cli.output import as_text, listing_headings, progress, report_options
+from xl_reserve_udfs.cli.output import as_text, listing_headings, progress, report_options, row_filter
 from xl_reserve_udfs.files.opening import open_source
 from xl_reserve_udfs.files.saving import check_target, marked, write_whole
 from xl_reserve_udfs.files.source import Source
@@ -31,6 +33,7 @@ def portfolio(
     correlation: str | None,
     options: str | None,
     columns: str | None,
+    where: tuple[str, ...],
     as_at: str | None,
     force: bool,
     quiet: bool,
@@ -40,7 +43,7 @@ def portfolio(
     """Write a summary by segment and the aggregate distribution.
 
     FILE has one triangle a sheet, or a listing with a segment column. A sheet named Correlation holds the matrix.
-    A segment that fails is reported, and the others go on.
+    A segment that fails is reported, and the others go on. Totals of other segments and hidden sheets are left out.
     """
     from xl_reserve_udfs.portfolio import CORRELATION_SHEET, books_in, run_portfolio
 
@@ -50,16 +53,13 @@ def portfolio(
     matrix: Grid | None = (
         None if correlation is None else [[correlation]] if is_number(correlation) else source.read(correlation)
     )
-    sheets = {
-        name: _cells(source, name)
-        for name in source.sheets
-        if name.casefold() not in (CORRELATION_SHEET, str(correlation).casefold())
-    }
-    books = books_in(sheets, [name.strip() for name in segment.split(",")] if segment else ())
+    names = [name for name in source.sheets if name.casefold() not in (CORRELATION_SHEET, str(correlation).casefold())]
+    sheets = {name: _cells(source, name) for name in names if name not in source.hidden}
+    segments = [name.strip() for name in segment.split(",")] if segment else []
+    books = books_in(sheets, segments, listing_headings(columns), row_filter(where))
+    remarks = _on_the_file(source, [name for name in names if name in source.hidden])
     with progress(quiet=quiet):
-        found = run_portfolio(
-            f"Portfolio: {file.stem}", books, matrix, [[options]], columns=listing_headings(columns), as_at=as_at
-        )
+        found = run_portfolio(f"Portfolio: {file.stem}", books, matrix, [[options]], as_at=as_at, remarks=remarks)
         write_whole(output, marked(found.as_bytes()))
     rows = cells(found.table())
     click.echo(as_text(rows if len(rows) <= _MOST_PRINTED else [rows[0], rows[-1]]) + "\n")
@@ -68,9 +68,16 @@ def portfolio(
     click.echo("\n".join([*found.remarks, f"Wrote {output}"]))
 
 
-def _cells(source: Source, sheet: str) -> Grid:
+def _cells(source: Source, sheet: str) -> Area | InputError:
     """A sheet that cannot be read fails as a segment, like any other."""
     try:
-        return source.block(sheet, (0, 0), None)
+        return source.area(sheet)
     except InputError as error:
-        return [["#REF!", str(error)]]
+        return error
+
+
+def _on_the_file(source: Source, hidden: list[str]) -> list[str]:
+    remarks = [f"{note.kind}: {note.text}" for note in source.notes]
+    if hidden:
+        remarks.append(f"Warning: Left out as hidden: {some(hidden, 8)}. Unhide a sheet to include it.")
+    return remarks

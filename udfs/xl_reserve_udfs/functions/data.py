@@ -1,11 +1,13 @@
 """Building, regrouping and checking triangles."""
 
+from dataclasses import replace
 from typing import Any
 
 import xl_reserve
 from xl_reserve.triangles.triangle import Triangle
 from xl_reserve.triangles.views import Cumulative, cumulative
 from xl_reserve_udfs.arguments import TRIANGLE, Argument
+from xl_reserve_udfs.cells.triangle import read_described_triangle
 from xl_reserve_udfs.cells.vectors import read_scalar
 from xl_reserve_udfs.reader.listings import listed_triangle, read_column
 from xl_reserve_udfs.registry import Function
@@ -77,9 +79,10 @@ FUNCTIONS = [
     ),
     Function(
         "XLR_CHECK",
-        "What a reviewer should look at: holes, falling values, outlying link ratios and shifted diagonals.",
+        "What a reviewer should look at: holes, falling values, outlying link ratios and shifted diagonals. Its table "
+        "Reading shows how the range was read.",
         xl_reserve.check,
         '=XLR_CHECK(XLR_SAMPLE("raa"))',
-        [TRIANGLE],
+        [replace(TRIANGLE, read=read_described_triangle)],
     ),
 ]

@@ -58,7 +58,7 @@ def from_rows(
     """``from_listing`` for columns that are already coded, and whose headings may say more about them."""
     origin_months = None if origin_months is None else checks.whole("origin_months", origin_months, 1, 120)
     dev_months = None if dev_months is None else checks.whole("dev_months", dev_months, 1, 120)
-    rows, as_at, notes = with_periods_named(rows, as_at)
+    rows, as_at, notes = with_periods_named(rows, as_at, origin_months)
     has_ages = all(map(is_age, rows.valuations.values))
     if has_ages and counts_from_accident(rows, dev_months):
         rows, lag_notes = with_payment_dates(rows, incremental)

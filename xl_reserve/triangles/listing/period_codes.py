@@ -7,13 +7,16 @@ from typing import Any
 from xl_reserve.notes import Note, assumed
 from xl_reserve.tables import Label
 from xl_reserve.text import spell
+from xl_reserve.triangles.calendar import DOUBTFUL_MONTHS
 from xl_reserve.triangles.labels import period_label, read_periods
 from xl_reserve.triangles.listing.rows import Rows
 
 _CODE = re.compile(r"(?P<year>(?:19|20)\d\d)(?:0|[ _\-/]0?)(?P<part>[1-4])")
 
 
-def with_periods_named(rows: Rows, as_at: Label | None) -> tuple[Rows, Label | None, list[Note]]:
+def with_periods_named(
+    rows: Rows, as_at: Label | None, origin_months: int | None
+) -> tuple[Rows, Label | None, list[Note]]:
     """Both columns and the valuation date are read alike, as one alone may be too short to show what it means."""
     columns = [rows.origins, rows.valuations]
     coded = [at for at, column in enumerate(columns) if all(map(_code, column.values))]
@@ -22,8 +25,11 @@ def with_periods_named(rows: Rows, as_at: Label | None) -> tuple[Rows, Label | N
     codes = sorted({code for at in coded for value in columns[at].values if (code := _code(value))})
     units = {(rows.origin_unit, rows.valuation_unit)[at] for at in coded}
     months = _length(codes, units)
+    is_doubtful = months is None and _could_be_quarters(rows)
+    if is_doubtful and origin_months in (3, 6):
+        months = _length(codes, {origin_months})
     if months is None:
-        return rows, as_at, []
+        return rows, as_at, [DOUBTFUL_MONTHS] if is_doubtful and origin_months != 1 else []
 
     def named(value: Any) -> Any:
         code = _code(value)
@@ -50,3 +56,12 @@ def _length(codes: list[tuple[int, int]], units: set[int | None]) -> int | None:
         return 6
     periods = read_periods([float(100 * year + part) for year, part in codes])
     return periods.months if periods and periods.months in (3, 6) and parts != {1, 4} else None
+
+
+def _could_be_quarters(rows: Rows) -> bool:
+    """Origins within one year never start again, so only their heading or the valuations can show them to be months."""
+    codes = [_code(value) for value in rows.origins.values]
+    if None in codes or len(codes) < 2 or len({code[0] for code in codes if code}) > 1 or rows.origin_unit == 1:
+        return False
+    valuations = read_periods(rows.valuations.values)
+    return valuations is None or valuations.months != 1 or valuations.doubtful

@@ -48,7 +48,9 @@ def with_closed_claims(
     carried = increments.cumsum(axis=1)[:, :-1]
 
     observed = ~np.isnan(values)
-    was_valued = np.isin(np.rint(calendar.dates()), date) & observed.any(axis=0) & (observed.cumsum(axis=1) > 0)
+    was_valued = np.isin(np.rint(calendar.dates()), date) & (observed.cumsum(axis=1) > 0)
+    if rows.claims is None:
+        was_valued &= observed.any(axis=0)
     differs = was_valued & ~np.isclose(carried, np.nan_to_num(values), rtol=1e-9, atol=1e-9 * np.abs(amounts).max())
     if not differs.any():
         return values, []

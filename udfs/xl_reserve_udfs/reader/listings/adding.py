@@ -28,16 +28,16 @@ class Adding:
 
 def adding(table: Table, three: tuple[int, int, int], amounts: Floats, incremental: bool) -> Adding:
     origins, valuations = table.times(three[0]), table.times(three[1])
-    cells = columns.paired(origins.codes, valuations.codes)
+    cells = origins.codes * len(valuations.values) + valuations.codes
     placed = ~(origins.where(columns.is_blank) | valuations.where(columns.is_blank))
     others = [at for at in range(len(table.headings)) if at not in three and table.contents[at] != "nothing"]
     labelling = [at for at in others if _holds_labels(table, at, incremental)]
 
     kept, notes = _without_totals(table, others, labelling, cells, np.where(placed, amounts, 0.0), placed)
     data = kept & placed & ~np.isnan(amounts)
-    rows, filled_cells = int(data.sum()), np.count_nonzero(np.bincount(cells[data]))
-    is_dense = 3 * filled_cells >= len(origins.take(data).values) * len(valuations.take(data).values)
-    if is_dense and rows == filled_cells:
+    rows = int(data.sum())
+    filled_cells = columns.filled_cells(origins.take(data), valuations.take(data))
+    if rows == filled_cells:
         return Adding(kept, notes, has_parts=False)
 
     doubtful = []
@@ -56,7 +56,7 @@ def adding(table: Table, three: tuple[int, int, int], amounts: Floats, increment
         )
     elif identified:
         notes.append(method(f"All rows are added up, whatever they hold under {some(identified)}."))
-    elif is_dense and not incremental:
+    elif filled_cells and not incremental:
         notes.append(
             warning(
                 f"Cumulative values with the same origin and valuation are added up ({counted(rows, 'row')} in "
@@ -122,5 +122,4 @@ def _has_total_label(table: Table, column: int) -> bool:
     """Among claim numbers. They are too many to read one by one, and a total's label has no digit."""
     cells = table.area.columns[column]
     words = [at for at, cell in enumerate(cells.others) if isinstance(cell, str) and cell[-1:].isalpha()]
-    held = np.intersect1d(words, cells.codes) if words else []
-    return any(is_named_total(cells.others[at]) for at in held)
+    return any(is_named_total(cells.others[at]) and (cells.codes == at).any() for at in words[:_MOST_LABELS])

@@ -16,7 +16,7 @@ from xl_reserve.triangles.listing.rows import Rows
 from xl_reserve.triangles.times import Distinct
 from xl_reserve.triangles.triangle import Triangle
 from xl_reserve_udfs.cells.area import Area, Column
-from xl_reserve_udfs.cells.values import Cell, Grid, is_error, not_a_number
+from xl_reserve_udfs.cells.values import UNCALCULATED, Cell, Grid, is_error, not_a_number
 from xl_reserve_udfs.reader.listings import columns
 from xl_reserve_udfs.reader.listings.contents import is_time_or_age, is_word
 from xl_reserve_udfs.reader.listings.headings import HEADING_ROWS, unit_of
@@ -146,6 +146,8 @@ def _data_rows(body: Body, values: Floats) -> tuple[Mask, list[Note]]:
         if (errors := column.where(is_error) & data).any():
             at = int(errors.argmax())
             error = column.values[column.codes[at]]
+            if error == UNCALCULATED:
+                raise not_a_number(error, f"Row {body.numbers[at]} of {name}")
             raise InputError(f"Row {body.numbers[at]} of {name} holds the error {error}. Correct that cell.")
         if unvalued.any():  # A footnote has no amount either.
             in_data = set(column.take(data).values)

@@ -114,6 +114,15 @@ def paired(first: Ints, second: Ints) -> Ints:
     return ranks(first * (second.max(initial=0) + 1) + second)[1]
 
 
+def filled_cells(origins: Distinct, valuations: Distinct) -> int | None:
+    """How many pairs of origin and valuation have a row. None if few do, as among dated transactions."""
+    pairs = len(origins.values) * len(valuations.values)
+    if pairs > 3 * len(origins.codes):
+        return None
+    filled = int(np.count_nonzero(np.bincount(origins.codes * len(valuations.values) + valuations.codes)))
+    return filled if pairs <= 3 * filled else None
+
+
 def determines(codes: Ints, values: Ints | Floats) -> bool:
     """Whether rows with the same code always hold the same value."""
     one_each = np.zeros(codes.max(initial=0) + 1, dtype=values.dtype)

@@ -31,7 +31,9 @@ def is_time_or_age(cell: Cell) -> bool:
 
 def sample(column: Column) -> list[Cell]:
     """Filled cells from all the way down."""
-    filled = np.flatnonzero(~columns.rows_where(column, columns.is_blank))
+    filled = np.arange(len(column))
+    if None in column.others:
+        filled = np.flatnonzero(column.codes != column.others.index(None))
     cells = [columns.cell_at(column, row) for row in filled[:: max(1, len(filled) // _SAMPLE)]]
     return [cell for cell in cells if not is_filler(cell)]
 

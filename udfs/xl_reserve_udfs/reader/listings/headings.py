@@ -28,10 +28,11 @@ def _about(stems: str) -> re.Pattern[str]:
 
 
 _ORIGIN = _about(
-    "accident|acc|origin|orig|occurrence|occurence|occ|incident|underwriting|uw|cohort|ay|uy|uwy|aq|yoa|dol|injury"
+    "accident|acc|origin|orig|occurrence|occurence|occ|incident|underwriting|uw|cohort|injury"
     "|(?:schaden)?anfall|schadeneintritt|zeichnung|ursprung|unfall|survenance|souscription|origine|ocurrencia"
     "|accidente|origen|suscripcion|accadimento|avvenimento|generazione|ongeval|oorsprong|teken"
 )
+_SHORT_ORIGINS = ("ay", "uy", "uwy", "aq", "yoa", "dol")
 # These name a time only beside a word for time: "Loss date" does, and "Loss" does not.
 _ORIGIN_WITH_TIME = _about(
     "loss|policy|incurred|claim|service|event|schaden|sinistre|siniestro|sinistro|schade|ereignis"
@@ -83,7 +84,7 @@ def _joined(heading: str) -> str:
 def role_of(heading: str) -> Role:
     joined, words = _joined(heading), plain(heading)
     has_time = _HAS_TIME.search(joined) is not None
-    if _ORIGIN.fullmatch(joined) or (has_time and _ORIGIN_WITH_TIME.fullmatch(joined)):
+    if joined in _SHORT_ORIGINS or _ORIGIN.fullmatch(joined) or (has_time and _ORIGIN_WITH_TIME.fullmatch(joined)):
         return "origin"
     if _VALUATION.fullmatch(joined) or (has_time and _VALUATION_WITH_TIME.fullmatch(joined)):
         return "valuation"

@@ -12,7 +12,7 @@ from xl_reserve.text import some
 from xl_reserve.triangles.times import Distinct
 from xl_reserve_udfs.reader.listings import columns, roles
 from xl_reserve_udfs.reader.listings.headings import role_of
-from xl_reserve_udfs.reader.listings.measures import are_measures, measure_named
+from xl_reserve_udfs.reader.listings.measures import are_measures, kind_of, line_of, measure_named
 from xl_reserve_udfs.reader.listings.selection import Selection
 from xl_reserve_udfs.reader.listings.table import Table
 from xl_reserve_udfs.reader.vocabulary import is_premium, measure_of
@@ -49,12 +49,19 @@ class Listing:
                 if len(amounts) > 1 or self.columns:
                     flags.insert(0, roles.columns_flag([table.headings[at] for at in three]))
                 heading = table.headings[amount]
-                name = ", ".join([heading, *(f"{heading} {value}" for heading, value in labels.items())])
-                measure = next(filter(None, map(measure_named, labels.values())), None) or measure_of(heading)
+                name = ", ".join([heading, *(f"{column}={value}" for column, value in labels.items())])
+                said = [*measures.values(), *_sole_measures(part)]
+                measure = measure_of(heading) or next(filter(None, map(measure_named, said)), None)
                 is_alone = len(parts) * len(amounts) == 1
-                words = " ".join([heading, *labels.values()])
+                words = " ".join(dict.fromkeys([heading, *said]))
                 found.append(Selection(name, measure, "" if is_alone else " ".join(flags), part, three, words, notes))
         return found
+
+
+def _sole_measures(table: Table) -> list[str]:
+    """Labels such as Paid or Incremental that stand on every row."""
+    sole = [cells[0] for cells in table.samples if len(set(cells)) == 1]
+    return [label for label in sole if isinstance(label, str) and kind_of(label) and not line_of(label)]
 
 
 def _about_amounts(table: Table, amounts: list[int], passed_over: list[int]) -> list[Note]:
@@ -100,6 +107,8 @@ def _by_measure(table: Table, origin: int, valuation: int, amounts: list[int]) -
 
 def _each_has_a_triangle(labels: Distinct, origins: Distinct, valuations: Distinct) -> bool:
     """Whether the same cells come again under another label, and once under each."""
+    filled = columns.filled_cells(origins, valuations)
+    if filled is None or len(origins.codes) < 1.5 * filled:
+        return False
     cells = columns.paired(origins.codes, valuations.codes)
-    once_each = columns.paired(cells, labels.codes).max() + 1 > 0.95 * len(cells)
-    return bool(once_each and len(cells) > 1.5 * (cells.max() + 1))
+    return bool(columns.paired(cells, labels.codes).max() + 1 > 0.95 * len(cells))

@@ -24,18 +24,17 @@ def origins(table: Table) -> list[int]:
 
 
 def valuations(table: Table) -> list[int]:
-    if named := table.with_role("valuation"):
-        return [at for at in named if table.contents[at] in (*TIMES, "ages")] or named
-    taken = origins(table)
+    named = table.with_role("valuation")
+    timed = [at for at in named if table.contents[at] in (*TIMES, "ages")]
+    if any(table.contents[at] in TIMES for at in timed):
+        return timed
+    taken, amounts = origins(table) + named, table.with_role("amount")
     loose = [at for at, name in enumerate(table.headings) if may_be_valuation(name) and at not in taken]
-    amounts = table.with_role("amount")
+    if timed:  # Beside a date, Age may be the claimant's.
+        return timed + [at for at in loose if table.contents[at] == "times" and at not in amounts]
     # Payment is a date only if it holds dates, and another column holds the amounts.
-    return [
-        at
-        for at in loose
-        if (table.contents[at] in TIMES and len(amounts) > 1)
-        or (at not in amounts and table.contents[at] in (*TIMES, "ages"))
-    ]
+    dated = [at for at in loose if table.contents[at] in TIMES and (at not in amounts or len(amounts) > 1)]
+    return dated + [at for at in loose if table.contents[at] == "ages" and at not in amounts] or named
 
 
 def chosen_times(table: Table) -> tuple[int, int]:
@@ -142,9 +141,11 @@ def _behave_as_times(table: Table, origin: int, valuation: int) -> bool:
     if kinds[0] != kinds[1]:
         return False
     born, seen = (table.area.columns[at].take(slice(_COMPARED)).cells() for at in (origin, valuation))
+    if kinds[0] == "serials" and seen.count(None) > born.count(None):  # Amounts, in a staircase.
+        return False
     pairs = [read_periods(pair) for pair in zip(born, seen) if None not in pair]
     delays = np.array([pair.marks[1] - pair.marks[0] for pair in pairs if pair])
-    return len(delays) > 2 and (delays > 0).any() and ((delays >= 0) & (delays < 720)).mean() > 0.8
+    return bool(len(delays) > 2 and (delays > 0).any() and ((delays >= 0) & (delays < 720)).mean() > 0.8)
 
 
 def _is_even_run(column: Distinct) -> bool:

@@ -36,7 +36,7 @@ def total_labels(labels: Distinct, cells: Ints, amounts: Floats) -> list[int]:
     # Sums hold for any grouping of the cells, so a few hundred groups stand for them all.
     places = labels.codes * _BUCKETS + cells % _BUCKETS
     sums = np.bincount(places, np.nan_to_num(amounts), len(labels.values) * _BUCKETS)
-    return total_parts(labels.values, sums.reshape(-1, _BUCKETS))
+    return total_parts(labels.values, sums.astype(float).reshape(-1, _BUCKETS))
 
 
 def total_parts(names: Sequence[str], parts: Floats) -> list[int]:
