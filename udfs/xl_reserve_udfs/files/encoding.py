@@ -60,7 +60,10 @@ def decoded(label: str, content: bytes, encoding: str | None) -> tuple[str, tupl
             ),
         )
     if "\x00" in text.rstrip("\x00"):
-        raise InputError(f"{label} is neither text nor a workbook. Save it as .xlsx or as CSV.")
+        line = text.count("\n", 0, text.index("\x00")) + 1
+        raise InputError(
+            f"{label} is neither text nor a workbook: line {line:,} holds a NUL character. Save it as .xlsx or as CSV."
+        )
     return text, notes
 
 

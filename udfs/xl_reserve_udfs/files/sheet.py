@@ -12,7 +12,7 @@ from xl_reserve.errors import LimitError
 from xl_reserve.notes import Note, assumed
 from xl_reserve.text import some
 from xl_reserve_udfs.cells.area import Area, Column
-from xl_reserve_udfs.cells.values import MAX_CELLS, UNCALCULATED, Cell, to_cell
+from xl_reserve_udfs.cells.values import MAX_CELLS, Cell, to_cell
 
 MAX_ROWS, MAX_COLUMNS = 1_048_576, 16_384
 
@@ -29,14 +29,6 @@ class Sheet:
     area: Area
     spills: Mapping[Position, Position] | None = None
     notes: tuple[Note, ...] = ()
-
-    @property
-    def rows(self) -> list[list[Cell]]:
-        return self.area.take(slice(1300)).grid()
-
-    @property
-    def uncalculated(self) -> bool:
-        return any(column.holds(UNCALCULATED).any() for column in self.area.columns)
 
 
 @dataclass
