@@ -60,7 +60,7 @@ def arrange(
     notes: list[Note] = []
 
     if ages is not None and (in_order := column_order(ages)) is not None:
-        values, ages, given_columns = values[:, in_order], [ages[at] for at in in_order.tolist()], in_order
+        values, ages, given_columns = values[:, in_order], [ages[at] for at in in_order], in_order
         notes.append(assumed(f"The columns were out of order, and are sorted by their headings: {some(ages)}."))
 
     priors: list[int] = []
@@ -69,7 +69,7 @@ def arrange(
         notes += found
     if origins is not None and priors:
         given_rows = np.delete(given_rows, priors)
-        values, origins = values[given_rows], [origins[at] for at in given_rows]
+        values, origins = values[given_rows], [label for at, label in enumerate(origins) if at not in priors]
         _check_shape(values, origins, ages)
 
     periods, valuations = dated_axes(origins, ages, origin_months, dev_months)

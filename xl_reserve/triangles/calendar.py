@@ -63,7 +63,7 @@ def origin_periods(origins: Sequence[Label] | None, number_months: int | None) -
     if origins is None:
         return None
     periods = read_periods(origins, number_months)
-    if periods and len(set(periods.marks)) < len(set(origins)) and all(map(has_remark, origins)):
+    if periods and all(map(has_remark, origins)) and len(set(periods.marks)) < len(set(origins)):
         return None  # In 2021 (1), 2021 (2) the brackets are no footnotes.
     odd = len(origins) - 1 if is_prior(origins[-1]) else 0
     if periods and not is_prior(origins[odd]):

@@ -21,7 +21,7 @@ def column_order(headings: Sequence[Label]) -> Ints | None:
     if valuations := read_periods(headings):
         return None if _rise(valuations.marks) else np.argsort(valuations.marks)
     numbers = ages[0] if ages else [age.number for age in map(read_age, headings) if age]
-    if _rise(numbers) or _count_within_years(numbers):
+    if _rise(numbers) or _count_within_years(numbers) or _ends_open(numbers, headings[-1]):
         return None
     if ages and _worded_alike(headings) and _evenly_spaced(sorted(numbers)):
         return np.argsort(numbers)
@@ -39,6 +39,12 @@ def _count_within_years(numbers: Sequence[float]) -> bool:
     """As Q1, Q2, Q3, Q4, Q1 do."""
     last = max(numbers)
     return last in (2, 4, 12) and all(b == a % last + 1 for a, b in itertools.pairwise(numbers))
+
+
+def _ends_open(numbers: Sequence[float], last: Label) -> bool:
+    """As 9, 10, >10 do, or 96-108, 108-Ult."""
+    open_ended = any(mark in str(last).lower() for mark in ("ult", "+", ">"))
+    return open_ended and _rise(numbers[:-1]) and numbers[-1] == numbers[-2]
 
 
 def _worded_alike(headings: Sequence[Label]) -> bool:

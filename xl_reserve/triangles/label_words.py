@@ -32,6 +32,9 @@ FIGURE = _any_word(
     "premio? totale riserv[ae] premies? totaal gemiddelde?",
 )
 
+# But "Exposure year 2023" is a period, and "120 to Ult" an age.
+NO_FIGURE = re.compile(r"(?:plan|exposure|premium|reserve).(?:year|quarter|period)|^\d{1,3}\W*(?:to )?(?:ult|tail)\w*")
+
 # "Before 2015" is not 2015.
 BEFORE = _any_word("prior before pre earlier older vor avant anterieure?s? antes anteriores ante voor")
 

@@ -83,7 +83,7 @@ def read_periods(labels: Sequence[object], number_months: int | None = None) -> 
     """
     if not labels:
         return None
-    if any(isinstance(label, str) for label in labels):
+    if any(issubclass(kind, str) for kind in set(map(type, labels))):
         if _name_figures(labels, fewest_alike=3):
             return None
         labels = [_split_remark(label)[0] if isinstance(label, str) else label for label in labels]
@@ -195,16 +195,17 @@ def _split_remark(label: str) -> tuple[str, str]:
 
 
 def _name_figures(labels: Sequence[object], fewest_alike: int) -> bool:
-    """Whether any label names a figure. Where all are worded alike, the word describes the whole triangle."""
-    if not any(isinstance(label, str) and _names_figure(label) for label in labels):
+    """Whether any label names a figure. A word that is on all of them describes the whole triangle instead."""
+    figures = {_figure(label) if isinstance(label, str) else None for label in labels}
+    if figures == {None}:
         return False
-    wordings = {re.sub(r"[\d\W]", "", str(label)) for label in labels}
-    return len(labels) < fewest_alike or len(wordings) > 1
+    return len(figures) > 1 or len(labels) < fewest_alike
 
 
 @functools.lru_cache(maxsize=4096)
-def _names_figure(label: str) -> bool:
-    return bool(words.FIGURE.search(words.plain(label)))
+def _figure(label: str) -> str | None:
+    found = words.FIGURE.search(words.NO_FIGURE.sub("", words.plain(label)))
+    return found.group() if found else None
 
 
 @functools.lru_cache(maxsize=4096)

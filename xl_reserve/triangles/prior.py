@@ -22,6 +22,9 @@ def prior_rows_to_leave_out(
     priors = [row for row, label in enumerate(origins) if is_prior(label)]
     if not priors or 2 * len(priors) > len(origins):  # Where most labels are runs of years, those are the origins.
         return [], []
+    others = [label for row, label in enumerate(origins) if row not in priors]
+    if not {0, len(origins) - 1} & set(priors) and read_periods(others) is None:  # "Prior year", then "Current year".
+        return [], []
     by_age = headings is None or read_periods(headings) is None
     if by_age and len(priors) == 1 and _is_an_origin(values, origins, priors[0], incremental):
         text = (

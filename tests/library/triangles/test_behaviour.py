@@ -74,7 +74,7 @@ def scores(measure, size):
 @pytest.mark.parametrize("measure", MEASURES)
 def test_scores_on_companies_that_did_not_set_the_limits(measure, size):
     found, paid = scores(measure, size), measure == "paid"
-    assert found["false alarm"] < {"paid": 0.03, "case": 0.1, "incurred": 0.24}[measure]
+    assert found["false alarm"] < {"paid": 0.03, "case": 0.1, "incurred": 0.21}[measure]
     assert found["silent"] < (0.15 if size == 4 else 0.05)
     assert found["reverse false alarm"] < (0.15 if size == 4 else 0.05)
     assert found["reverse missed"] < (0.06 if paid else 0.3)

@@ -203,3 +203,8 @@ def test_unheaded_columns_out_of_order_are_a_warning():
 )
 def test_labels_that_do_not_fit_the_shape_are_a_warning(origins, ages):
     assert "do not fit the shape" in notes(xr.Triangle(raa(), origins, ages), "Warning")
+
+
+def test_the_year_before_the_current_one_is_no_prior_row():
+    triangle = xr.Triangle([[10, 20, 30], [10, 20, N], [10, N, N]], ["Two years ago", "Prior year", "Current year"])
+    assert (reserve(triangle), notes(triangle, "Warning")) == (pytest.approx(30), "")

@@ -9,7 +9,7 @@ from xl_reserve.triangles.labels import is_prior, read_ages, read_periods
 FOOTNOTED = ["2023 (1)", "2023*", "2023**", "2023¹", "2023⁽²⁾", "2023 a)", "2023 [2]", "2023 (est.)", "2023e", "2023 E"]
 FOOTNOTED += ["2023 est.", "2023 1)", "2023 (1) (2)", "2023 YTD", "2023 (6 months)", "2023 9M", "AY 2023*"]
 PREFIXES = ["AY ", "UWY", "FY", "Accident year ", "Acc. yr ", "As at ", "Val_", "YE ", "X", "Schadenjahr ", "Año "]
-PREFIXES += ["Année de survenance ", "Anno di accadimento ", "Schadejaar ", "Paid ", "Year: "]
+PREFIXES += ["Année de survenance ", "Anno di accadimento ", "Schadejaar ", "Paid ", "Year: ", "Exposure year "]
 
 
 @pytest.mark.parametrize("label", FOOTNOTED + [f"{prefix}2023" for prefix in PREFIXES])
@@ -87,6 +87,8 @@ def test_amounts_near_two_thousand_are_not_periods():
         ([9, "10 & +"], [9, 10], None),
         (["108", "120+"], [108, 120], None),
         (["Dev 1", "Dev 2 (1)"], [1, 2], None),
+        (["108", "120 to Ult"], [108, 120], None),
+        (["Reserve 1 year later", "Reserve 2 years later"], [1, 2], 12),
         (["X12", "X24"], [12, 24], None),
         (["Q1", "Q2"], [1, 2], 3),
         (["1 Jahr", "2 Jahre"], [1, 2], 12),
