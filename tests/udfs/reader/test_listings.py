@@ -276,3 +276,21 @@ def test_a_claim_whose_accident_date_is_corrected_is_counted_once():
     moved = ["B", "2021-01-04", "2021-12-31", 6], ["B", "2021-01-04", "2022-12-31", 6]
     rows = [["Claim no", "Loss date", "As at", "Paid"], *SNAPSHOTS, *moved]
     assert_allclose(read(rows).latest, [30, 15, 4])
+
+
+def test_a_row_of_units_is_passed_over_and_a_misspelt_measure_is_named():
+    rows = [
+        ["Origin", "Dev", "Value", "Measure"],
+        ["year", "-", "EUR", None],
+        *long(PAID, "Paid"),
+        *long(OTHER, "Case"),
+    ]
+    assert_array_equal(read(rows, where={"Measure": "Paid"}).values, PAID)
+    rows[5][3] = "Piad"
+    assert "1 row (6) under Measure with Piad" in warnings(selections(rows)[0].triangle({}))
+
+
+def test_company_names_are_not_measures():
+    parts = (PAID, "Western Reserve Group"), (OTHER, "Acme Mutual"), (THIRD, "Farmers")
+    rows = [["Origin", "Dev", "Paid", "Company"], *(row for part in parts for row in long(*part))]
+    assert_array_equal(read(rows).values, PAID + OTHER + THIRD)

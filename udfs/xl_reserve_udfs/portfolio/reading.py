@@ -14,7 +14,8 @@ from xl_reserve.triangles.triangle import Triangle
 from xl_reserve_udfs.cells.values import Cell, Grid, filled
 from xl_reserve_udfs.portfolio.books import Book
 from xl_reserve_udfs.reader.listings import Listing, Selection
-from xl_reserve_udfs.reader.listings.measures import kind_of, line_of
+from xl_reserve_udfs.reader.listings.measures import basis_of, kind_of, line_of, measure_named
+from xl_reserve_udfs.reader.vocabulary import measure_of
 from xl_reserve_udfs.reporting import Given, report_inputs
 
 _UNNAMED_SHEET = re.compile(r"(sheet|tabelle|feuil|hoja|foglio|blad) ?\d*")
@@ -53,7 +54,12 @@ def read_book(book: Book, option_cells: Grid, options: Mapping[str, Any], as_at:
     line = line_of(book.name)
     if _UNNAMED_SHEET.fullmatch(line) and kind_of(title):
         line = line_of(title)
-    return ReadBook(book.name, book.label, line, book.name if kind_of(book.name) else title, triangle)
+    # A listing's own heading outranks the name of a segment, which may end in "Inc".
+    is_headed = isinstance(cells, Listing) and measure_named(title) and not measure_of(book.name)
+    words = book.name if kind_of(book.name) and not is_headed else title
+    if is_headed and (basis := basis_of(book.name)):
+        words = f"{words} {basis}"
+    return ReadBook(book.name, book.label, line, words, triangle)
 
 
 def _from_listing(listing: Listing, options: Mapping[str, Any], as_at: Cell) -> tuple[Triangle, str]:

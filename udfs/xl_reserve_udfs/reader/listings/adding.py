@@ -40,14 +40,15 @@ def adding(table: Table, three: tuple[int, int, int], amounts: Floats, increment
     if rows == filled_cells:
         return Adding(kept, notes, has_parts=False)
 
+    places = [columns.ranks(cells)[1]] if filled_cells else [origins.codes, valuations.codes]
     doubtful = []
     for at in labelling:
         codes = columns.distinct(table.area.columns[at]).codes[data]
-        if not any(columns.determines(time.codes[data], codes) for time in (origins, valuations)):
+        if not any(columns.determines(place[data], codes) for place in places):
             doubtful.append(at)
     identified = [table.headings[at] for at in others if table.headings[at] and _identifies(table, at)]
     if doubtful:
-        first = doubtful[0]
+        first = next((at for at in doubtful if table.contents[at] == "words"), doubtful[0])
         example = columns.label_text(columns.cell_at(table.area.columns[first], int(data.argmax())))
         names = some((table.headings[at] or "a column with no heading" for at in doubtful), 8)
         flag = quoted(f"{table.headings[first] or 'HEADING'}={example}")

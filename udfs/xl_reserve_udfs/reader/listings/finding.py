@@ -67,5 +67,8 @@ def _is_long_by_headings(table: Table) -> bool:
         return False
     if sum(map(bool, table.headings)) == 3 and table.with_role("amount"):
         return True
+    is_valued_at_dates = all(table.contents[at] == "times" for at in origins + valuations)
+    if is_valued_at_dates and table.with_role("amount"):
+        return True
     has_numbers = any(table.holds_numbers(at) for at in range(len(table.headings)) if at not in origins + valuations)
     return has_numbers and any(roles.has_many_rows_a_period(table, at) for at in origins)

@@ -8,7 +8,7 @@ import numpy as np
 from xl_reserve.arrays import Ints
 from xl_reserve.errors import InputError
 from xl_reserve.notes import Note, warning
-from xl_reserve.text import some
+from xl_reserve.text import counted, some
 from xl_reserve.triangles.times import Distinct
 from xl_reserve_udfs.reader.listings import columns, roles
 from xl_reserve_udfs.reader.listings.headings import role_of
@@ -40,6 +40,7 @@ class Listing:
             amounts, passed_over = roles.amounts(table, (origin, valuation))
             notes = _about_amounts(table, amounts, passed_over)
         parts = _by_measure(table, origin, valuation, amounts)
+        notes += _about_stray_labels(parts)
         found = []
         for measures, part in parts:
             for amount in amounts:
@@ -72,6 +73,19 @@ def _about_amounts(table: Table, amounts: list[int], passed_over: list[int]) -> 
     if role_of(first) != "amount":
         return [warning(f"The amounts are taken from {first}, the only other column of numbers (--columns).")]
     return []
+
+
+def _about_stray_labels(parts: list[tuple[dict[str, str], Table]]) -> list[Note]:
+    """A misspelt label takes its rows away from the measure that they belong to."""
+    most = max(part.area.height for _, part in parts)
+    return [
+        warning(
+            f"Only {counted(part.area.height, 'row')} ({some(part.numbers.tolist())}) under {some(labels)} with "
+            f"{some(labels.values())}. If that is misspelt, correct it, as they are not added to any other measure."
+        )
+        for labels, part in parts
+        if part.area.height <= min(3, most / 4)
+    ]
 
 
 def _by_measure(table: Table, origin: int, valuation: int, amounts: list[int]) -> list[tuple[dict[str, str], Table]]:

@@ -54,5 +54,8 @@ def are_measures(heading: str, labels: Sequence[str], *, each_has_a_triangle: bo
         return True
     if _STATUS.search(plain(heading)):
         return False
+    named = [label for label in labels if kind_of(label)]
+    if 2 * len(named) < len(labels) and all(map(line_of, named)):  # Such as Western Reserve, among companies.
+        return False
     kinds = set(map(kind_of, labels))
     return len(kinds if each_has_a_triangle else kinds - {()}) > 1

@@ -11,6 +11,7 @@ from xl_reserve.errors import InputError
 from xl_reserve.keywords import accepted
 from xl_reserve.notes import Note, assumed, method, warning
 from xl_reserve.text import some
+from xl_reserve.triangles.behaviour import behaves_as
 from xl_reserve.triangles.triangle import Triangle
 from xl_reserve_udfs.cells.values import Cell, Grid
 from xl_reserve_udfs.reader.listings import columns
@@ -68,6 +69,11 @@ class Selection:
                     "ones do. Set the option incremental to no if they are cumulative, or to yes if they are not."
                 )
             notes.append(warning("The increments rise with age. If they are cumulative, set incremental=no."))
+        if said is None and not incremental and _look_like_transactions(triangle):
+            raise InputError(
+                "The amounts fall with age and many cells have no row, as with transactions. Set the option "
+                "incremental to yes if they are transactions, or to no if they are cumulative."
+            )
         return triangle._noted([*notes, *added.notes])
 
     def exposure(self) -> Grid | None:
@@ -91,6 +97,12 @@ class Selection:
         claims = columns.distinct(self.table.area.columns[found[0]])
         numbers_the_rows = len(claims.values) > 0.99 * len(claims.codes)
         return None if numbers_the_rows else claims.codes
+
+
+def _look_like_transactions(triangle: Triangle) -> bool:
+    """Amounts that die away, with ages that no origin links, so that no method could run and say so."""
+    is_linked = (triangle.observed[:, 1:] & triangle.observed[:, :-1]).any(axis=0)
+    return not is_linked.all() and behaves_as(triangle.values) == "incremental"
 
 
 def _look_cumulative(triangle: Triangle) -> bool:

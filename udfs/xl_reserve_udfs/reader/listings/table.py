@@ -11,7 +11,8 @@ from xl_reserve.errors import InputError
 from xl_reserve.text import key, some, spell
 from xl_reserve.triangles.times import Distinct
 from xl_reserve_udfs.cells.area import Area
-from xl_reserve_udfs.cells.values import Cell
+from xl_reserve_udfs.cells.numbers import number
+from xl_reserve_udfs.cells.values import Cell, is_error
 from xl_reserve_udfs.reader.listings import columns, contents
 from xl_reserve_udfs.reader.listings.headings import Role, role_of
 from xl_reserve_udfs.reader.vocabulary import plain
@@ -30,7 +31,10 @@ class Table:
     def beneath(cls, area: Area, header: int) -> "Table":
         cells = [columns.cell_at(column, header) for column in area.columns]
         headings = ["" if cell is None else " ".join(columns.label_text(cell).split()) for cell in cells]
-        return cls(headings, area.take(slice(header + 1, None)), np.arange(header + 1, area.height) + 1)
+        first = header + 1
+        if first + 1 < area.height and _gives_units([columns.cell_at(column, first) for column in area.columns]):
+            first += 1
+        return cls(headings, area.take(slice(first, None)), np.arange(first, area.height) + 1)
 
     @functools.cached_property
     def samples(self) -> list[list[Cell]]:
@@ -79,3 +83,8 @@ class Table:
                 )
             table = table.take(np.flatnonzero(labels.codes == keys.index(label)))
         return table
+
+
+def _gives_units(row: list[Cell]) -> bool:
+    """Such as "date, months, EUR": no amount, date or age, as every row of data has."""
+    return not any(number(cell) or contents.is_time_or_age(cell) or is_error(cell) for cell in row)
