@@ -42,7 +42,8 @@ class Cycle(Fitted):
         for name in self._possible:
             added, inside = list(TERMS[name]), TERMS[name][0] in self._free
             other = [at for at in self._free if at not in added] if inside else self._free + added
-            refitted = model.fit(np.where(np.isin(range(len(PARAMETERS)), added), 0.0, self._point), other, weights)[0]
+            start = np.where(np.isin(range(len(PARAMETERS)), added), 0.0, self._point)
+            refitted = model.polish(model.search(start, other, weights)[0], other, weights)
             small, large = (refitted, self._point) if inside else (self._point, refitted)
             degrees = model.counts.sum() - len(model.index) - max(len(other), len(self._free))
             before, after = (float(model.squares(each, weights) @ weights) for each in (small, large))

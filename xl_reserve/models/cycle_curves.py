@@ -7,7 +7,7 @@ import numpy as np
 
 from xl_reserve.arrays import Floats, divide
 from xl_reserve.models.curves import remaining
-from xl_reserve.models.fitting import jacobian
+from xl_reserve.models.fitting import Batched, jacobian, settled
 
 # Each parameter, and the sources that it affects: paid, incurred and exposure. The first seven are logarithms.
 PARAMETERS = {
@@ -66,23 +66,23 @@ class Curves:
         _, misses, exposure = self.solve(point[None], weights)
         return np.append((misses**2).sum(axis=(0, 2, 3)), (exposure**2).sum())
 
-    def fit(self, point: Floats, free: list[int], weights: Floats) -> tuple[Floats, Floats, bool]:
-        """The estimates, the slopes of the weighted misses, and whether the search converged."""
-        from scipy.optimize import least_squares
+    def misses(self, point: Floats, free: list[int], weights: Floats) -> Batched:
+        """The weighted misses, as a function of the free parameters."""
 
-        def misses(rows: Floats) -> Floats:
+        def of_rows(rows: Floats) -> Floats:
             points = np.tile(point, (len(rows), 1))
             points[:, free] = rows
             _, cells, exposure = self.solve(points, weights)
-            return np.nan_to_num(
-                np.hstack(
-                    [
-                        (np.sqrt(weights[:2, None, None]) * cells)[:, ~np.isnan(self.amounts)],
-                        np.sqrt(weights[2]) * exposure,
-                    ]
-                )
-            )
+            observed = (np.sqrt(weights[:2, None, None]) * cells)[:, ~np.isnan(self.amounts)]
+            return np.nan_to_num(np.hstack([observed, np.sqrt(weights[2]) * exposure]))
 
+        return of_rows
+
+    def search(self, point: Floats, free: list[int], weights: Floats) -> tuple[Floats, bool]:
+        """The estimates at these weights, to about five digits, and whether the search converged."""
+        from scipy.optimize import least_squares
+
+        misses = self.misses(point, free, weights)
         found = least_squares(
             lambda row: misses(row[None])[0],
             point[free].clip(-_REACH[free], _REACH[free]),
@@ -93,15 +93,22 @@ class Curves:
         )
         point = point.copy()
         point[free] = found.x
-        return point, found.jac, bool(found.success)
+        return point, bool(found.success)
 
-    def reweighted(self, point: Floats, free: list[int], weights: Floats) -> Floats:
+    def polish(self, point: Floats, free: list[int], weights: Floats) -> Floats:
+        """The estimates of a search, to the digits that rounding allows."""
+        polished = point.copy()
+        polished[free] = settled(self.misses(point, free, weights), point[free], -_REACH[free], _REACH[free])
+        return polished
+
+    def reweighted(self, point: Floats, free: list[int], weights: Floats, fixed: Floats) -> Floats:
         """Each parameter counts 1, split among its sources by their weighted sizes. Weights are ratios of variances."""
         sources = ["PIX"] * len(self.index) + [list(PARAMETERS.values())[at] for at in free]
         sizes = np.array([[each in affected for each in "PIX"] for affected in sources]) * weights * self.counts
         room = self.counts - divide(sizes, sizes.sum(axis=1, keepdims=True), 0.0).sum(axis=0)
         variances = (self.squares(point, weights) + 1e-14) / np.maximum(room, 0.5)
-        return np.where(self.counts > 0, np.clip(variances[0] / variances, 1e-4, 1e4), 1.0)
+        estimated = np.where(self.counts > 0, np.clip(variances[0] / variances, 1e-4, 1e4), 1.0)
+        return np.where(np.isnan(fixed), estimated, fixed)
 
     def estimate(self, free: list[int], fixed: Floats) -> tuple[Floats, Floats, Floats, bool]:
         """Fit and reweight in turn; ``fixed`` is NaN for a weight to estimate. Also the slopes, and convergence."""
@@ -109,14 +116,27 @@ class Curves:
         point[[0, 1, 3, 4, 10]] = np.log(self.times[-1] / 4), 0.3, np.log(self.times[-1] / 8), 0.2, 1
         weights = np.nan_to_num(fixed, nan=1.0)
         if self.curve != "weibull":  # Start from the Weibull's fit, moved to the Burr that is most like it.
-            point = replace(self, curve="weibull").fit(point, [at for at in free if at not in _POWERS], weights)[0]
+            point = replace(self, curve="weibull").search(point, [at for at in free if at not in _POWERS], weights)[0]
             point[:6] += [0.35, 1.0, -1.2] * 2 if self.curve == "inverse burr" else [1.0, 0.0, 1.4] * 2
+        converged = False
         for _ in range(60):
-            point, slopes, converged = self.fit(point, free, weights)
-            before, weights = weights, np.where(np.isnan(fixed), self.reweighted(point, free, weights), fixed)
+            point, found = self.search(point, free, weights)
+            before, weights = weights, self.reweighted(point, free, weights, fixed)
             if np.allclose(weights, before, rtol=1e-5):
-                return point, weights, slopes, converged
-        return point, weights, slopes, False
+                converged = found
+                break
+        if converged:
+            point, weights = self.fixed_point(point, free, weights, fixed)
+        return point, weights, jacobian(self.misses(point, free, weights), point[free]), converged
+
+    def fixed_point(self, point: Floats, free: list[int], weights: Floats, fixed: Floats) -> tuple[Floats, Floats]:
+        """Polish and reweight in turn, until the estimates give back the weights that they were fitted with."""
+        for _ in range(60):
+            point = self.polish(point, free, weights)
+            before, weights = weights, self.reweighted(point, free, weights, fixed)
+            if np.allclose(weights, before, rtol=1e-9, atol=0):
+                break
+        return point, weights
 
     def free(self, terms: Iterable[str]) -> list[int]:
         """The places of the parameters to fit."""

@@ -83,6 +83,33 @@ def minimise(
     return _polished(safe, min(found, key=lambda each: each.fun).x, lows, highs)
 
 
+def settled(misses: Batched, point: Floats, low: Floats, high: Floats) -> Floats:
+    """Newton steps from near a least-squares optimum to the point where the slope is zero.
+
+    A search that compares sums of squares finds only half of the digits, as the sum is flat there, and rounding
+    decides the rest. The slope is not flat. A parameter at its bound, and any direction that is flat, stay as they are.
+    """
+
+    def half_squares(points: Floats) -> Floats:
+        halves: Floats = (misses(points) ** 2).sum(axis=1) / 2
+        return halves
+
+    inside = (point > low + 1e-4) & (point < high - 1e-4)
+    curvatures, axes = np.linalg.eigh(hessian(half_squares, point)[np.ix_(inside, inside)])
+    curved = curvatures > 1e-8 * curvatures.max(initial=0.0)
+    inverse = (axes[:, curved] / curvatures[curved]) @ axes[:, curved].T
+    moved = point.copy()
+    for _ in range(10):
+        slope = misses(moved[None])[0] @ jacobian(misses, moved)
+        step = inverse @ slope[inside]
+        moved[inside] -= step
+        if np.abs(step).max(initial=0.0) < 1e-9:
+            break
+    before, after = half_squares(np.array([point, moved]))
+    improved = after <= before * (1 + 1e-12) and (moved >= low).all() and (moved <= high).all()
+    return moved if improved else point
+
+
 def _polished(objective: Batched, point: Floats, low: Floats, high: Floats) -> Optimum:
     for _ in range(30):
         slope, value = jacobian(objective, point), float(objective(point[None])[0])

@@ -126,3 +126,17 @@ def test_wrights_weights_delays_and_tests():
         atol=0.01,
     )
     assert burr.to_frame("Tests").Statistic["Early"] == pytest.approx(10.679, abs=0.05)
+
+
+@pytest.mark.parametrize("options", [{}, {"exposure": True}, {"curve": "burr"}, {"curve": "inverse burr"}], ids=str)
+@pytest.mark.parametrize("scale", [1e-6, 1e-3, 1.0, 7.0, 1e9])
+def test_the_cycle_fit_does_not_depend_on_the_unit_or_on_the_last_bits(scale, options):
+    data, rng = paper("wright"), np.random.default_rng(0)
+    paid, incurred = (np.array(data[name], float) for name in ("paid_cumulative", "incurred_cumulative"))
+    settings = {"rate_index": data["rate_index"], "underwriting": True, **options}
+    if "exposure" in options:
+        settings["exposure"] = data["ultimate_premium"]
+    moved = [scale * each * (1 + 2.0**-52 * rng.integers(-2, 3, each.shape)) for each in (paid, incurred)]
+    before, after = xr.cycle(paid, incurred, **settings), xr.cycle(*moved, **settings)
+    assert_allclose(after.reserve / scale, before.reserve, rtol=2e-8)
+    assert_allclose(after.weights, before.weights, rtol=2e-8)
