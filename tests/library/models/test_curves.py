@@ -140,3 +140,11 @@ def test_the_cycle_fit_does_not_depend_on_the_unit_or_on_the_last_bits(scale, op
     before, after = xr.cycle(paid, incurred, **settings), xr.cycle(*moved, **settings)
     assert_allclose(after.reserve / scale, before.reserve, rtol=2e-8)
     assert_allclose(after.weights, before.weights, rtol=2e-8)
+
+
+@pytest.mark.parametrize("scale", [1e-9, 1e-6, 1e-3, 1 + 2.0**-52, 1 - 2.0**-52, 1 + 2.0**-50, 0.3, 1e6])
+def test_the_cycle_fit_of_a_small_pair_repeats_at_any_scale(scale):
+    paid, incurred = (xr.sample(f"quarg-mack-{name}").values for name in ("paid", "incurred"))
+    assert_allclose(
+        xr.cycle(scale * paid, scale * incurred).reserve / scale, xr.cycle(paid, incurred).reserve, rtol=2e-8
+    )

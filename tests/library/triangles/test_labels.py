@@ -71,7 +71,7 @@ def test_a_year_and_a_number(labels, months, first_month):
 
 
 def test_numbers_that_never_pass_to_the_next_year_are_doubtful_months():
-    labels = [202301, 202302, 202303]
+    labels = [202301, 202302, 202303, 202304]
     found = [read_periods(labels, months) for months in (None, 1, 3)]
     assert [(each.months, each.doubtful) for each in found] == [(1, True), (1, False), (3, False)]
     assert read_periods([202304, 202401, 202402], 1).months == 1
