@@ -17,7 +17,7 @@ LAYERS = {
         "reports",
     ],
     "udfs/xl_reserve_udfs": [
-        "cells cache show",
+        "cells reader cache show",
         "files options settings arguments",
         "registry functions helping",
         "calls registration evaluation reference",

@@ -9,6 +9,7 @@ from xl_reserve.arrays import divide, nonzero_cells
 from xl_reserve.results import table
 from xl_reserve.tables import Table
 from xl_reserve.text import spell
+from xl_reserve.triangles.description import description
 from xl_reserve.triangles.triangle import Triangle, TriangleLike, as_triangle
 from xl_reserve.triangles.views import TriangleResult
 
@@ -47,6 +48,10 @@ class Check(TriangleResult):
         return Table.of_rows(
             ("Check", "Origin", "Age", "Finding"), rows or [("None", None, None, "Nothing stands out.")], labels=0
         )
+
+    @table("Reading", "How the data were understood: origins, ages, valuation date, and anything left out.")
+    def _reading(self) -> Table:
+        return Table.of_rows(("Item", "Reading"), [*description(self.triangle), *self.table("Notes").rows()], labels=0)
 
 
 def check(triangle: TriangleLike) -> Check:

@@ -139,7 +139,7 @@ def test_refusals_write_nothing(tmp_path, arguments, message):
 
 def test_several_triangles_are_never_chosen_between(tmp_path):
     book = write_workbook(tmp_path / "a.xlsx", {"Notes": [["Version", 3]], "Gross": cells(), "Net": cells("clark")})
-    assert "(Gross, Net). Choose one with --range" in run("report", book).stderr
+    assert "Choose one with --range" in run("report", book).stderr
     assert "11,241" in run("report", book, "--range", "Net").stdout
 
 

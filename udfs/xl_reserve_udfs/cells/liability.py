@@ -8,13 +8,14 @@ from xl_reserve.methods.schedule import CashFlows
 from xl_reserve.text import some, spell
 from xl_reserve.triangles.triangle import Triangle
 from xl_reserve.valuation.liability import Draws, Moments
-from xl_reserve_udfs.cells.headings import is_total, is_word
 from xl_reserve_udfs.cells.numbers import is_number
 from xl_reserve_udfs.cells.reading import Reading
 from xl_reserve_udfs.cells.spilled import headings, read_cash_flows, trimmed
 from xl_reserve_udfs.cells.triangle import read_triangle
 from xl_reserve_udfs.cells.values import Cell, Grid, transposed
 from xl_reserve_udfs.cells.vectors import grid_numbers, read_scalar, read_vector
+from xl_reserve_udfs.reader.kinds import is_word
+from xl_reserve_udfs.reader.vocabulary import is_total
 
 
 def read_liability(name: str, grid: Grid, reading: Reading) -> Triangle | CashFlows | Draws | Moments | Floats:

@@ -8,12 +8,13 @@ from xl_reserve.errors import InputError
 from xl_reserve.tables import Label
 from xl_reserve.text import spell
 from xl_reserve.valuation.liability import Moments
-from xl_reserve_udfs.cells.headings import is_total, is_word
 from xl_reserve_udfs.cells.liability import read_liability
 from xl_reserve_udfs.cells.reading import Reading
 from xl_reserve_udfs.cells.spilled import headings, trimmed
 from xl_reserve_udfs.cells.values import Grid, filled
 from xl_reserve_udfs.cells.vectors import grid_numbers
+from xl_reserve_udfs.reader.kinds import is_word
+from xl_reserve_udfs.reader.vocabulary import is_total
 
 
 def read_lines(name: str, grid: Grid, reading: Reading) -> dict[Label, Any]:

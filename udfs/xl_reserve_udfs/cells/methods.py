@@ -6,11 +6,12 @@ from xl_reserve.arrays import Floats
 from xl_reserve.errors import InputError
 from xl_reserve.methods.blend import in_order_of
 from xl_reserve.text import key, spell
-from xl_reserve_udfs.cells.headings import is_total, is_word
 from xl_reserve_udfs.cells.numbers import is_number
 from xl_reserve_udfs.cells.reading import Reading
 from xl_reserve_udfs.cells.values import Cell, Grid, filled, is_error, transposed
 from xl_reserve_udfs.cells.vectors import grid_numbers, label_keys, read_by_origin
+from xl_reserve_udfs.reader.kinds import is_word
+from xl_reserve_udfs.reader.vocabulary import is_total
 
 
 def read_ultimates(name: str, grid: Grid, reading: Reading) -> dict[str, Floats]:

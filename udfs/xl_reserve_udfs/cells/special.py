@@ -7,12 +7,12 @@ from xl_reserve.errors import InputError
 from xl_reserve.special.claim_sizes import Sizes, mixture, named_sizes
 from xl_reserve.tables import Label
 from xl_reserve.text import spell
-from xl_reserve_udfs.cells.layout import find_layout
 from xl_reserve_udfs.cells.numbers import is_number
 from xl_reserve_udfs.cells.reading import Reading
 from xl_reserve_udfs.cells.spilled import headings, trimmed
 from xl_reserve_udfs.cells.values import Grid
 from xl_reserve_udfs.cells.vectors import grid_numbers, is_newest_first, read_vector
+from xl_reserve_udfs.reader.grids import find_layout
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,7 +28,7 @@ def read_by_age(name: str, grid: Grid, reading: Reading) -> ByAge:
         return ByAge(read_vector(name, grid, reading))
     if "costrate" in headings(table):
         return ByAge(grid_numbers(name, [[row[headings(table).index("costrate")] for row in table[1:]]], reading)[0])
-    layout = find_layout(grid, "auto")
+    layout = find_layout(name, grid)
     reading.notes += layout.notes
     labels = [] if layout.label_column is None else [grid[row][layout.label_column] for row in layout.rows]
     years = [label for label in labels if isinstance(label, float)]

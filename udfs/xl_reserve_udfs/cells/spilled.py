@@ -6,11 +6,11 @@ from xl_reserve.economics.given_payments import Square
 from xl_reserve.errors import InputError
 from xl_reserve.methods.schedule import CashFlows
 from xl_reserve.text import key, spell
-from xl_reserve_udfs.cells.headings import is_total
-from xl_reserve_udfs.cells.layout import find_layout
 from xl_reserve_udfs.cells.reading import Reading
 from xl_reserve_udfs.cells.values import Grid, filled, is_error, without_blank_columns
 from xl_reserve_udfs.cells.vectors import grid_numbers, numbers, read_vector
+from xl_reserve_udfs.reader.grids import find_layout
+from xl_reserve_udfs.reader.vocabulary import is_total
 
 
 def trimmed(name: str, grid: Grid) -> Grid:
@@ -48,8 +48,8 @@ def read_projection(name: str, grid: Grid, reading: Reading) -> Square | CashFlo
         return read_cash_flows(name, table, reading)
     if "reserve" in headings(table):
         raise InputError(f'{name} is a Summary table. Give the method\'s "Projection" or "Cash flows" table.')
-    layout = find_layout(table, "auto")
-    ultimate = [at for at in layout.beside if headings(table)[at] == "ultimate"]
+    layout = find_layout(name, table)
+    ultimate = [at for at, heading in layout.beside.items() if key(heading) == "ultimate"]
     columns = layout.columns + ultimate
     return Square(
         grid_numbers(name, [[table[row][at] for at in columns] for row in layout.rows], reading), bool(ultimate)

@@ -11,7 +11,6 @@ from xl_reserve.notes import assumed
 from xl_reserve.text import key, some, spell
 from xl_reserve.triangles.labels import read_periods
 from xl_reserve.triangles.triangle import Triangle
-from xl_reserve_udfs.cells.headings import heads_columns, is_total, is_word, side_kind
 from xl_reserve_udfs.cells.numbers import decimal_mark, is_dash, is_number, number
 from xl_reserve_udfs.cells.reading import Reading
 from xl_reserve_udfs.cells.totals import is_sum
@@ -24,6 +23,9 @@ from xl_reserve_udfs.cells.values import (
     transposed,
     without_blank_columns,
 )
+from xl_reserve_udfs.reader.axes import heads_columns, side_kind
+from xl_reserve_udfs.reader.kinds import is_word
+from xl_reserve_udfs.reader.vocabulary import is_total
 
 
 def read_word(name: str, grid: Grid, reading: Reading) -> str:

@@ -10,6 +10,7 @@ from xl_reserve.version import __version__
 from xl_reserve_udfs.calls import explained
 from xl_reserve_udfs.cli.addin import doctor, install, template, uninstall
 from xl_reserve_udfs.cli.evaluate import evaluate
+from xl_reserve_udfs.cli.inspect import inspect
 from xl_reserve_udfs.cli.portfolio import portfolio
 from xl_reserve_udfs.cli.report import report
 
@@ -27,7 +28,7 @@ class _Commands(click.Group):
 
 @click.group(
     cls=_Commands,
-    commands=[report, portfolio, evaluate, template, install, uninstall, doctor],
+    commands=[report, inspect, portfolio, evaluate, template, install, uninstall, doctor],
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 @click.version_option(__version__, prog_name="xl-reserve")

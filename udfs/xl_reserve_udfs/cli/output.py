@@ -2,8 +2,8 @@
 
 import contextlib
 import csv
-import functools
 import io
+import re
 import sys
 import time
 from collections.abc import Callable, Iterator, Sequence
@@ -32,24 +32,43 @@ def file_options(command: Any) -> Any:
     return decimal(encoding(command))
 
 
+def listing_options(command: Any) -> Any:
+    """The flags of every command that looks for triangles in a file."""
+    columns = click.option(
+        "--columns", metavar="A,B,C", help="The headings of a listing's origin, valuation and amount."
+    )
+    where = click.option("--where", metavar="HEADING=VALUE", multiple=True, help="Keep only these rows of a listing.")
+    as_at = click.option("--as-at", metavar="DATE", help="A listing's valuation date, such as 2023-12-31.")
+    return columns(where(as_at(file_options(command))))
+
+
 def report_options(default_output: str) -> Callable[[Any], Any]:
     """The flags of every command that writes a report."""
-    flags = [
-        click.option("--columns", metavar="A,B,C", help="The headings of a listing's origin, valuation and amount."),
-        click.option("--as-at", metavar="DATE", help="A listing's valuation date, such as 2023-12-31."),
-        click.option(
-            "-o",
-            "--output",
-            type=click.Path(path_type=Path),
-            default=default_output,
-            show_default=True,
-            help="The workbook to write.",
-        ),
-        click.option("--force", is_flag=True, help="Overwrite the output even if it is not an unedited report."),
-        click.option("-q", "--quiet", is_flag=True, help="Show no progress."),
-        file_options,
-    ]
-    return lambda command: functools.reduce(lambda made, flag: flag(made), reversed(flags), command)
+    output = click.option(
+        "-o",
+        "--output",
+        type=click.Path(path_type=Path),
+        default=default_output,
+        show_default=True,
+        help="The workbook to write.",
+    )
+    force = click.option("--force", is_flag=True, help="Overwrite the output even if it is not an unedited report.")
+    quiet = click.option("-q", "--quiet", is_flag=True, help="Show no progress.")
+    return lambda command: output(force(quiet(listing_options(command))))
+
+
+def row_filter(where: Sequence[str]) -> dict[str, str]:
+    pairs = [each.partition("=") for each in where]
+    conditions = {heading.strip(): value.strip() for heading, equals, value in pairs if equals}
+    if len(conditions) < len(where):
+        raise InputError("--where takes a heading and a value, such as Measure=Paid, and each heading once.")
+    return conditions
+
+
+def decimal_in(options: str | None) -> str | None:
+    """The decimal mark among options, which is needed before a text file can be opened."""
+    match = re.search(r"decimal\s*=\s*(point|comma)", options or "", re.I)
+    return match[1].lower() if match else None
 
 
 def listing_headings(columns: str | None) -> list[str] | None:

@@ -1,6 +1,6 @@
 """xl-reserve report"""
 
-import re
+from dataclasses import replace
 from pathlib import Path
 
 import click
@@ -10,11 +10,13 @@ from xl_reserve.reports.analysis import analyse
 from xl_reserve_udfs.arguments import SELECT
 from xl_reserve_udfs.cells.numbers import is_number
 from xl_reserve_udfs.cells.values import Grid
-from xl_reserve_udfs.cli.output import as_text, listing_headings, progress, report_options
-from xl_reserve_udfs.files.finding import data_sheet
+from xl_reserve_udfs.cli.output import as_text, decimal_in, listing_headings, progress, report_options, row_filter
+from xl_reserve_udfs.files.finding import every_sheet, region_of
 from xl_reserve_udfs.files.opening import open_source
 from xl_reserve_udfs.files.saving import check_target, marked, write_whole
 from xl_reserve_udfs.files.source import Source
+from xl_reserve_udfs.reader.choosing import plainly_meant
+from xl_reserve_udfs.reader.survey import Wanted
 from xl_reserve_udfs.reporting import NAMES, SIDE_INPUTS, Given, for_another_triangle, report_inputs, sample_inputs
 from xl_reserve_udfs.show import cells
 
@@ -43,6 +45,7 @@ def report(
     file: Path | None,
     output: Path,
     columns: str | None,
+    where: tuple[str, ...],
     as_at: str | None,
     title: str | None,
     force: bool,
@@ -59,8 +62,7 @@ def report(
     """
     from xl_reserve.reports.workbook import report_bytes
 
-    in_options = re.search(r"decimal\s*=\s*(point|comma)", flags["options"] or "", re.I)
-    decimal = decimal or (in_options.group(1).lower() if in_options else None)
+    decimal = decimal or decimal_in(flags["options"])
     source = open_source(file, encoding=encoding, decimal=decimal) if file else None
     given = _named(source, flags) if source else sample_inputs()
     files, overrides = [file] if file else [], []
@@ -69,21 +71,31 @@ def report(
         if text is None:
             continue
         if source and name == "triangle":
-            given = for_another_triangle(given, Given(source.read(text), f"{source.label}, {text}"))
+            given = for_another_triangle(given, Given.within([region_of(source, text)], _cited(source, text)))
+        elif source and name == "incurred" and source.knows(text):
+            given[name] = Given.within([region_of(source, text)], _cited(source, text))
         elif source and source.knows(text):
             given[name] = Given(source.read(text), f"{source.label}, {text}")
         elif name in ("options", "economy") and "=" in text:
             overrides.append(text)
         elif name != "triangle" and _is_file(text):
             other = open_source(Path(text), encoding=encoding, decimal=decimal)
-            given[name] = Given(other.read(next(other.filled_sheets(), other.sheets[0])), other.label)
+            given[name] = _whole_file(other, name)
             files.append(Path(text))
         else:
             given[name] = Given(_written_out(name, text), "Given on the command line")
     check_target(output, force=force, inputs=files)
 
     title = title or f"Reserve report: {file.stem if file else 'sample'}"
-    inputs = report_inputs(given, title, [[text] for text in overrides], columns=listing_headings(columns), as_at=as_at)
+    inputs = report_inputs(
+        given,
+        title,
+        [[text] for text in overrides],
+        columns=listing_headings(columns),
+        where=row_filter(where),
+        as_at=as_at,
+    )
+    inputs = replace(inputs, notes=(*inputs.notes, *(source.notes if source else ())))
     with progress(quiet=quiet):
         analysis = analyse(inputs)
         write_whole(output, marked(report_bytes(analysis)))
@@ -107,10 +119,25 @@ def _named(source: Source, flags: dict[str, str | None]) -> dict[str, Given]:
                 _read(source, name, found), f"{source.label}, the name {found} ({source.names[found.casefold()]})"
             )
     if "triangle" not in given and flags["triangle"] is None:
-        sheet = source.default_sheet = data_sheet(source)
-        where = source.label if len(source.sheets) == 1 else f"{source.label}, sheet {sheet}"
-        given["triangle"] = Given(source.block(sheet, (0, 0), None), where)
+        regions = every_sheet(source)
+        given["triangle"] = Given.within(regions, source.label)
+        if any(flags.values()) and len(regions) > 1:  # A range with no sheet is on the triangle's.
+            meant = plainly_meant(given["triangle"].search("triangle", Wanted()))
+            regions = [region for region in regions if meant and region.sheet == meant.sheet]
+        source.default_sheet = regions[0].sheet if len(regions) == 1 else None
     return given
+
+
+def _cited(source: Source, reference: str) -> str:
+    """A whole sheet is cited later, by the triangle's place on it."""
+    is_sheet = reference.casefold() in map(str.casefold, source.sheets)
+    return source.label if is_sheet else f"{source.label}, {reference}"
+
+
+def _whole_file(source: Source, name: str) -> Given:
+    if name == "incurred":
+        return Given.within(every_sheet(source), source.label)
+    return Given(source.read(next(source.filled_sheets(), source.sheets[0])), source.label)
 
 
 def _read(source: Source, name: str, found: str) -> Grid:

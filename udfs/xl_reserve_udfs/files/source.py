@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterator
 from xl_reserve.errors import InputError, LimitError
 from xl_reserve.notes import Note
 from xl_reserve.text import some, spell
+from xl_reserve_udfs.cells.addresses import column_letters
 from xl_reserve_udfs.cells.area import Area
 from xl_reserve_udfs.cells.values import MAX_CELLS, SPARE, UNCALCULATED, Grid, not_a_number
 from xl_reserve_udfs.files.sheet import MAX_COLUMNS, MAX_ROWS, Position, Sheet
@@ -69,14 +70,20 @@ class Source:
     def read_area(self, reference: str) -> Area:
         """What ``read`` gives, by column."""
         reference = reference.strip().removeprefix("=")
+        place = self.locate(reference)
+        return self._block(*place) if place else Area.of(_constant(reference, self.names[reference.casefold()]))
+
+    def locate(self, reference: str) -> tuple[str, Position, Position | None] | None:
+        """Its sheet, its first cell, and its last unless it is the whole sheet. None for a name that is no range."""
+        reference = reference.strip().removeprefix("=")
         target = self.names.get(reference.casefold())
         if target is None and reference.casefold() in map(str.casefold, self.sheets):
-            return self._block(reference, (0, 0), None)
+            return self._sheet_name(reference), (0, 0), None
         match = _AREA.fullmatch(target or reference)
         extent = corners(match["area"]) if match else None
         if match is None or extent is None:
             if target is not None:
-                return Area.of(_constant(reference, target))
+                return None
             advice = "" if self._has_names else " Defined names are not read from this format: give the cells."
             raise InputError(
                 f'{self.label} has no range, sheet or name "{spell(reference)}". Its sheets: {some(self.sheets, 8)}.'
@@ -89,7 +96,7 @@ class Source:
             if spills is None:
                 raise InputError(f"The extent of {reference} is read only from .xlsx workbooks. Give its cells.")
             last = spills.get(first, last)
-        return self._block(name, first, last)
+        return self._sheet_name(name), first, last
 
     def block(self, name: str, first: Position, last: Position | None) -> Grid:
         """The cells from one corner to the other, or to the end of the sheet."""
@@ -126,10 +133,6 @@ class Source:
                 f"'{candidates[0]}'!{reference}."
             )
         return candidates[0]
-
-
-def column_letters(column: int) -> str:
-    return (column_letters(column // 26 - 1) if column >= 26 else "") + chr(ord("A") + column % 26)
 
 
 def column_number(letters: str) -> int:

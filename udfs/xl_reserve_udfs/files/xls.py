@@ -5,11 +5,12 @@ import struct
 from typing import Any
 
 from xl_reserve.notes import Note, warning
+from xl_reserve_udfs.cells.addresses import column_letters
 from xl_reserve_udfs.cells.area import Area
 from xl_reserve_udfs.cells.values import CALCULATE_ADVICE, error_token
 from xl_reserve_udfs.files.names import DefinedName, by_spelling
 from xl_reserve_udfs.files.sheet import Sheet, Survey, column_of, surveyed_sheet
-from xl_reserve_udfs.files.source import Source, column_letters
+from xl_reserve_udfs.files.source import Source
 from xl_reserve_udfs.files.workbook import has_password, readable
 
 _ENCRYPTED = "EncryptedPackage".encode("utf-16-le")  # An .xlsx with a password is wrapped in the older format.

@@ -12,7 +12,7 @@ _TOTAL = re.compile(
     r"|all( years| origins)?)[\s:*]*",
     re.I,
 )
-_FILLER = re.compile(r"#n/a|#nv|#n/d|<na>|\\n|n[./]?a\.?|nan|null|none|x+( x+)*|\.+|\u2026", re.I)
+_FILLER = re.compile(r"#n/a|#nv|#n/d|<na>|\\n|n[./]?a\.?|nan|null|none|xx+|x( x)+|\.+|\u2026", re.I)
 _COUNT = re.compile(r"\b(counts?|numbers? of|no of|anzahl|\w+anzahl|nombre|numero|aantal\w*)\b")
 _PAID = re.compile(
     r"\b(paid|payments?|\w*zahlung\w*|(be|aus)?gezahlt\w*|bezahlt\w*|paiements?|reglements?|payee?s?|regles"
@@ -32,11 +32,26 @@ _INCREMENTAL = re.compile(
     r"|decumul\w*)\b"
 )
 _CUMULATIVE = re.compile(r"\b([ck]um|[ck]umul\w*|ac?cumul\w*|gecumuleerd\w*|to date)\b")
-_PREMIUM = re.compile(r"\b(\w*premiums?|prem|exposures?|[gn]?ep|\w*pramien?|\w*beitrage?|primes?|primas?|premi[eo]?s?)\b")
+_PREMIUM = re.compile(
+    r"\b(\w*premiums?|prem|exposures?|[gn]?ep|\w*pramien?|\w*beitrage?|primes?|primas?|premi[eo]?s?)\b"
+)
 _DERIVED = re.compile(
     r"\b(ratios?|factors?|ldfs?|cdfs?|atas?|age to age|link|percent\w*|\w*faktor\w*|\w*quoten?|facteurs?"
     r"|coefficients?|factores|fattori|factoren|weights?|residuals?)\b"
 )
+_AVERAGE = re.compile(
+    r"\b(averages?|avg|means?|medians?|medial|select\w*|weighted|wtd|simple|volume|tail|min|max|minimum|maximum"
+    r"|industry|benchmark|mittel\w*|durchschnitt\w*|gewahlt\w*|moyennes?|promedio|media|gemiddelde?)\b"
+)
+_RESULT = re.compile(
+    r"\b(ult|ultimates?|ultimes?|endschaden\w*|latest|diagonal|current|ibnr|reserves?|outstanding|unpaid|liability"
+    r"|estimate|sum|to date|elr|lr)\b"
+)
+_AGE_WORDS = re.compile(
+    r"\b([mqyhx]|d[yqm]|dev|development|lag|age|period|after|later|and|or|over|more|plus|to|at|mos?|mths?|months?"
+    r"|qtrs?|quarters?|yrs?|years?|jahre?n?|monate?n?|ans?|mois|anos?|mes|meses|ann[oi]|mes[ei]|jaar|maand|maanden)\b"
+)
+_CODE = re.compile(r"[CRZ]0\d{3}")
 
 
 @functools.lru_cache(maxsize=4096)
@@ -84,3 +99,23 @@ def is_premium(text: str) -> bool:
 def is_derived(text: str) -> bool:
     """Whether it names ratios, factors or weights, which are not amounts."""
     return bool(_DERIVED.search(plain(text))) or "%" in text
+
+
+def names_factors(text: str) -> bool:
+    """Whether it could label a row of averaged or selected factors."""
+    return is_derived(text) or bool(_AVERAGE.search(plain(text)))
+
+
+def names_side_figure(text: str) -> bool:
+    """Whether it names one of the figures that usually stand beside a triangle, and are no part of it."""
+    return is_total(text) or is_premium(text) or names_factors(text) or bool(_RESULT.search(plain(text)))
+
+
+def is_code(cell: object) -> bool:
+    """The code of a row or a column in a Solvency II template, such as R0160."""
+    return isinstance(cell, str) and _CODE.fullmatch(cell.strip()) is not None
+
+
+def other_than_age_words(text: str) -> str:
+    """What is left of a heading without its figures and words such as "months": nothing, for an ordinary age."""
+    return " ".join(_AGE_WORDS.sub("", re.sub(r"\d+", " ", plain(text))).split())

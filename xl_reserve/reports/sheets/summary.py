@@ -47,10 +47,12 @@ def write(page: Page, analysis: Analysis) -> None:
 
     page.heading("Points to note")
     points = analysis.remarks("Warning", "Assumed")
-    for carriers, kind, text in points[:_MOST_POINTS]:
+    on_the_data = {note for note in (*analysis.inputs.notes, *analysis.inputs.triangle.notes) if note.kind == "Warning"}
+    shown = max(_MOST_POINTS, len(on_the_data))  # They come first, and none of them may be missed.
+    for carriers, kind, text in points[:shown]:
         page.entry(carriers, text, *["warning"] * (kind == "Warning"))
-    if len(points) > _MOST_POINTS:
-        page.entry("More", f"The Audit sheet has {counted(len(points) - _MOST_POINTS, 'further point')}.")
+    if len(points) > shown:
+        page.entry("More", f"The Audit sheet has {counted(len(points) - shown, 'further point')}.")
     page.entry(
         "The ranges",
         "The classical ranges measure only the scatter in this triangle, and real outcomes fall outside them too "

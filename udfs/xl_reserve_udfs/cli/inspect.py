@@ -1,0 +1,51 @@
+"""xl-reserve inspect"""
+
+from pathlib import Path
+
+import click
+
+from xl_reserve.errors import InputError
+from xl_reserve_udfs.cli.output import decimal_in, listing_headings, listing_options, row_filter
+from xl_reserve_udfs.files.finding import every_sheet
+from xl_reserve_udfs.files.opening import open_source
+from xl_reserve_udfs.reader.choosing import plainly_meant
+from xl_reserve_udfs.reader.describing import as_list
+from xl_reserve_udfs.reader.found import Likeness
+from xl_reserve_udfs.reader.survey import Wanted, survey
+from xl_reserve_udfs.reporting import NAMES, REPORT_OPTIONS
+from xl_reserve_udfs.settings import sort_settings
+
+
+@click.command(short_help="List the triangles and listings in a file.")
+@click.argument("file", type=click.Path(path_type=Path))
+@click.option("--options", metavar="TEXT", help='How to read them, such as "incremental=yes; origin_months=3".')
+@listing_options
+def inspect(
+    file: Path,
+    options: str | None,
+    columns: str | None,
+    where: tuple[str, ...],
+    as_at: str | None,
+    encoding: str | None,
+    decimal: str | None,
+) -> None:
+    """List every triangle and listing in a workbook or CSV FILE, how it is read, and the flags that select it."""
+    source = open_source(file, encoding=encoding, decimal=decimal or decimal_in(options))
+    settings = sort_settings(REPORT_OPTIONS, [[options]], [])
+    wanted = Wanted(settings.options, listing_headings(columns), row_filter(where), as_at)
+    found = survey("triangle", every_sheet(source), wanted)
+    meant = plainly_meant(found)
+    listed = [each for each in found if each.likeness is not Likeness.OTHER or each is meant]
+    if not listed:
+        raise InputError(f"{source.label} holds numbers, but nothing like a triangle or a listing.")
+
+    click.echo(as_list(listed, with_notes=True) + "\n")
+    for note in source.notes:
+        click.echo(f"{note.kind}: {note.text}")
+    named = next((name for name in NAMES["triangle"] if name.casefold() in source.names), None)
+    if named:
+        click.echo(f"With no flag, xl-reserve report takes the name {named} ({source.names[named.casefold()]}).")
+    elif meant:
+        click.echo(f"With no flag, xl-reserve report takes number {listed.index(meant) + 1}.")
+    else:
+        click.echo("Give xl-reserve report the flags of the one that you mean.")

@@ -1,0 +1,21 @@
+"""How a triangle was understood, for its owner to confirm."""
+
+from xl_reserve.text import counted, spell
+from xl_reserve.triangles.dates import month_end
+from xl_reserve.triangles.remarks import were_increments
+from xl_reserve.triangles.triangle import Triangle
+
+
+def description(triangle: Triangle) -> list[tuple[str, str]]:
+    """Its origins, ages, valuation date and amounts, each in a few words."""
+    origins, calendar = triangle._named_origins(), triangle._calendar
+    first_age, last_age = calendar.ages[[0, -1]].tolist()
+    valuation = spell(month_end(round(triangle._valuation))) if calendar.dated else "not shown by the labels"
+    form = "increments, added up" if were_increments(triangle) else "cumulative"
+    length = counted(triangle.origin_months, "month")
+    return [
+        ("Origins", f"{len(origins)} of {length}, {spell(origins[0])} to {spell(origins[-1])}"),
+        ("Ages", f"{len(triangle.ages)}, from {first_age:g} to {last_age:g} months"),
+        ("Valuation date", valuation),
+        ("Amounts", f"{form}; the latest come to {triangle.latest.sum():,.10g}"),
+    ]
