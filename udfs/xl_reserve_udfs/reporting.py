@@ -124,7 +124,7 @@ def report_inputs(
 
     choice = _chosen(given["triangle"], Wanted(settings.options, columns, where or {}, as_at))
     found, triangle = choice.found, choice.found.triangle()
-    notes = [*choice.notes, *given["triangle"].notes, *cautions]
+    notes = [*choice.notes, *given["triangle"].notes, *cautions, *triangle._guessed_years()]
     sources = {name: given[name].source for name in NAMES if name in given}
     sources["triangle"] = _source(given["triangle"], found)
     reading = Reading(settings.options, _placed(given["triangle"], found))

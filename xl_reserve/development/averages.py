@@ -119,6 +119,8 @@ def _given_weights(triangle: Triangle, weights: ArrayLike, paired: Mask, notes: 
         raise InputError("weights cannot be negative. Use 0 to leave a link ratio out.")
     rows = triangle._given_rows if len(grid) >= triangle._given_rows else origins
     laid = triangle._from_given("weights", grid[:rows, :steps])
+    if rows < triangle._given_rows and triangle._rows.min() > 0:
+        notes.append(warning("The rows of weights are taken to start below the Prior row. Check that they line up."))
     if (grid != 1).sum() > (paired & (laid != 1)).sum() and (laid[~paired] == 1).any():
         notes.append(warning("Some weights lie where there is no link ratio. Check that the grid lines up."))
     for row in np.flatnonzero((paired & (laid != 1)).any(axis=1)):

@@ -86,6 +86,7 @@ def interpolate(
                 "Before the first age the share is that of the whole origin period, exposure still to come included."
             )
         )
+    notes += triangle._guessed_years()
     return Interpolated(
         triangle=triangle, notes=(*triangle.notes, *pattern.notes, *notes), ages=wanted, developed=developed
     )

@@ -145,6 +145,8 @@ def tail_curves(
         np.append(np.full(len(known), np.nan), known[-1] ** halving if known[-1] > 0 else halving * np.nan)
     )
     notes = [*triangle.notes, *(note for note in pattern.notes if "no tail" not in note.text)]
+    if cutoff is not None:
+        notes += triangle._guessed_years()
     notes.append(
         method(
             f"Curves are fitted to {used.sum()} factors, and run to age "

@@ -198,6 +198,7 @@ def collective(
             *notes,
             *found,
             *simulation.notes(),
+            *triangle._guessed_years(),
             method("Percentiles come by Fourier transform. Payments end at the last age."),
         ],
         converged=converged,

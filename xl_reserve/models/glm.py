@@ -177,6 +177,7 @@ def glm(
     curve = None if rates is None else Curve.of(rates)
     if curve:
         notes += curve.notes((len(triangle.ages) - 1 - triangle._latest_age.min()) * triangle.dev_months / 12)
+        notes += triangle._guessed_years()
     return Glm._fitted_to(
         triangle,
         means * design.scale,

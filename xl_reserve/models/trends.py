@@ -182,6 +182,8 @@ def _model(
                 found, np.broadcast_to(attempt(found, np.ones(used.shape[:2]))[2].sds[:, 0] ** -2, used.shape[:2])
             )
     notes = _data_notes(amounts, given, fit)
+    if options.get("inflation") is not None:
+        notes += first._guessed_years()
     parameters, misses = (
         parameter_table(names, fit.estimates, np.sqrt(np.diag(fit.covariance))),
         logs - fit.design @ fit.estimates,

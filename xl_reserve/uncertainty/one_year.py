@@ -104,6 +104,7 @@ def one_year(
     notes = [
         *chain_notes(pattern),
         *errors._scatter.notes,
+        *triangle._guessed_years(),
         method(
             f"Errors are Merz and Wuthrich's, to first order. Percentiles come from a {errors._family} distribution."
         ),
