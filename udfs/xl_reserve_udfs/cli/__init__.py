@@ -1,5 +1,7 @@
 """The xl-reserve command."""
 
+import atexit
+import gc
 import sys
 from typing import Any
 
@@ -34,3 +36,4 @@ class _Commands(click.Group):
 @click.version_option(__version__, prog_name="xl-reserve")
 def main() -> None:
     """Loss reserving for Excel, and the same work without it."""
+    atexit.register(gc.freeze)  # Python would search all of pandas and scipy for garbage on its way out.
