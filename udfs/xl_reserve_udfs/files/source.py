@@ -98,10 +98,6 @@ class Source:
             last = spills.get(first, last)
         return self._sheet_name(name), first, last
 
-    def block(self, name: str, first: Position, last: Position | None) -> Grid:
-        """The cells from one corner to the other, or to the end of the sheet."""
-        return self._block(name, first, last).grid()
-
     def filled_sheets(self) -> Iterator[str]:
         return (name for name in self.sheets if self.sheet(name).area.height)
 
