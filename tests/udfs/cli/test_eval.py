@@ -83,3 +83,10 @@ def test_long_work_shows_progress_apart_from_the_result(monkeypatch):
     result = run("eval", '=XLR_BOOTSTRAP(XLR_SAMPLE("raa"), "Total latest", "sims=20000; seed=99")')
     assert result.stdout == "160,987\n"
     assert result.stderr.splitlines()[-1] == "Bootstrap: 20,000 of 20,000"
+
+
+def test_a_small_figure_among_large_ones_keeps_its_digits():
+    assert run("eval", '={"Name","Value";"claims",1000;"rate",0.0412;"slope",1.6;"none",0}').stdout.split() == [
+        *("Name", "Value", "claims", "1,000", "rate", "0.0412", "slope", "1.6", "none", "0")
+    ]
+    assert " 0.0412 " in run("eval", '=XLR_HELP("economy")').stdout

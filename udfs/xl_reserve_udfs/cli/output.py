@@ -21,6 +21,7 @@ Rows = Sequence[Sequence[Any]]
 
 PATIENCE = 1.0  # Seconds before progress shows.
 _LABELS = ("Origin", "Period", "Year", "Age", "Calendar")
+_LISTS_OF_ONE_KIND = (*_LABELS, "Ages", "Method", "Segment", "Line")
 
 
 def file_options(command: Any) -> Any:
@@ -80,30 +81,38 @@ def listing_headings(columns: str | None) -> list[str] | None:
 
 def as_text(rows: Rows) -> str:
     """Aligned columns, with about four figures or more in each."""
-    headed = len(rows) > 1 and all(isinstance(cell, str) for cell in rows[0][:1]) and rows[0][0] != ""
-    headed = headed or (len(rows) > 1 and rows[0][-1] == "Total")
+    top = rows[0]
+    headed = len(rows) > 1 and ((isinstance(top[0], str) and top[0] != "") or top[-1] == "Total")
     body = rows[1:] if headed else rows
-    grid_like = headed and any(not isinstance(cell, str) for cell in rows[0])
-    largest = _size([cell for row in body for cell in row[headed:]])
+    is_grid = headed and any(not isinstance(cell, str) for cell in top)
+    # Down a table by origin or period the figures are of one kind. Down a list of names, each may be of its own.
+    of_one_kind = is_grid or (headed and top[0] in _LISTS_OF_ONE_KIND)
+    largest = _size([cell for row in body for cell in (row[1:] if headed else row)])
     columns = []
     for at, cells in enumerate(zip(*body)):
-        heading = _label(rows[0][at]) if headed else ""
+        heading = _label(top[at]) if headed else ""
         size = _size(cells)
-        number = heading_format(heading)
-        decimals = decimals_for(largest if grid_like or (number is None and size * 1e3 > largest > 999) else size)
-        texts = [
-            _label(cell)
-            if not isinstance(cell, float) or heading in _LABELS or number == "General"
-            else f"{cell:.1%}"
-            if number == PERCENT
-            else f"{round(cell, decimals) + 0.0:,.{decimals}f}"
-            for cell in cells
-        ]
+        are_amounts = heading_format(heading) is None and 1000 * size > largest > 999
+        decimals = decimals_for(largest if is_grid or are_amounts else size)
+        texts = [_figure(cell, heading, decimals, of_one_kind) for cell in cells]
         texts = [heading, *texts] if headed else texts
-        align = str.ljust if heading in _LABELS[:2] or not any(isinstance(cell, float) for cell in cells) else str.rjust
+        has_figures = heading not in _LABELS[:2] and any(isinstance(cell, float) for cell in cells)
         width = max(map(len, texts))
-        columns.append([align(text, width) for text in texts])
+        columns.append([text.rjust(width) if has_figures else text.ljust(width) for text in texts])
     return "\n".join("  ".join(line).rstrip() for line in zip(*columns))
+
+
+def _figure(cell: Any, heading: str, decimals: int, of_one_kind: bool) -> str:
+    """With its column's decimals or, among figures of other kinds, as many as it needs to show four digits."""
+    if not isinstance(cell, float) or heading in _LABELS or heading_format(heading) == "General":
+        return _label(cell)
+    if heading_format(heading) == PERCENT:
+        return f"{cell:.1%}"
+    if not of_one_kind:
+        needed = decimals_for(abs(cell))
+        while decimals < needed and round(cell, decimals) != round(cell, needed):
+            decimals += 1
+    return f"{round(cell, decimals) + 0.0:,.{decimals}f}"
 
 
 def as_csv(rows: Rows) -> str:
