@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from xl_reserve.errors import InputError
 from xl_reserve.notes import Note, assumed, warning
 from xl_reserve.text import some, spell
-from xl_reserve.triangles.labels import read_age, read_ages
+from xl_reserve.triangles.labels import age_numbers, read_age, read_ages
 from xl_reserve_udfs.cells.totals import is_summary_column
 from xl_reserve_udfs.cells.values import Cell
 from xl_reserve_udfs.reader.axes import age_places, family, is_period, side_kind
@@ -51,6 +51,8 @@ def settle_columns(sheet: Sheet, block: Block, frame: Frame, rows: list[int], ag
     notes: list[Note] = []
     if frame.header is None:
         ages = _without_last_column(sheet, rows, sheet.filled_columns(rows, ages) or ages, notes)
+    elif _ends_in_ultimates(sheet, frame.header, rows, ages):
+        ages = ages[:-1]
     others = [at for at in block.columns if at not in ages and at != frame.side and _has_figures(sheet, rows, at)]
     beside = {at: _heading(sheet, frame, at, _HEADING_DEPTH) for at in _in_line(sheet, frame, rows, others, ages)}
 
@@ -144,9 +146,19 @@ def _without_last_column(sheet: Sheet, rows: list[int], ages: list[int], notes: 
     if is_summary_column(sheet.cells, rows, ages):
         notes.append(assumed("The last column is a total of each row, and is left out."))
         return _without_last_column(sheet, rows, ages[:-1], notes)
+    return ages[:-1] if _last_is_beyond_staircase(sheet, rows, ages) else ages
+
+
+def _ends_in_ultimates(sheet: Sheet, header: int, rows: list[int], ages: list[int]) -> bool:
+    """Whether the highest age, such as 999, has a figure for every origin, though the ages before it do not."""
+    if not _last_is_beyond_staircase(sheet, rows, ages) or not all(sheet.numbers[row][ages[-1]] for row in rows):
+        return False
+    numbers = age_numbers(sheet.across(header, ages))
+    return numbers is not None and numbers[0][-1] == max(numbers[0])
+
+
+def _last_is_beyond_staircase(sheet: Sheet, rows: list[int], ages: list[int]) -> bool:
     if len(ages) < 4 or len(rows) < 3 or any(sheet.numbers[row][ages[-1]] is None for row in rows):
-        return ages
+        return False
     starts_together = all(sheet.numbers[row][ages[0]] is not None for row in rows)
-    if starts_together and len({sheet.reach(row, ages[:-1]) for row in rows}) > 2:
-        return ages[:-1]
-    return ages
+    return starts_together and len({sheet.reach(row, ages[:-1]) for row in rows}) > 2

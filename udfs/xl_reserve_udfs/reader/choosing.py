@@ -39,6 +39,9 @@ def choose(found: list[Found], measure: Measure = "paid") -> Choice:
         text = f"The triangle is {name_of(chosen)}. The incurred triangle is {name_of(incurred)}."
         flags = incurred.listing_flags
         notes.append(warning(f"{text} They are not added up. For incurred, give {flags}.") if flags else assumed(text))
+    if chosen.measure == "case":
+        text = "by its title holds case reserves, which do not accumulate. Add the paid amounts to make it incurred."
+        notes.append(warning(f"The triangle {name_of(chosen)} {text}"))
     if unused:
         names = "; ".join(map(name_of, unused[:_MOST_NAMED]))
         more = f" and {len(unused) - _MOST_NAMED} more" if len(unused) > _MOST_NAMED else ""
@@ -62,6 +65,8 @@ def plainly_meant(found: list[Found], measure: Measure = "paid") -> Found | None
 
 
 def _ask(found: list[Found]) -> str:
+    if not found:
+        return "The cells are empty. Select the triangle, with its labels."
     triangles = [each for each in found if each.likeness >= Likeness.RECTANGLE]
     in_file = found[0].sheet != ""
     if not triangles:

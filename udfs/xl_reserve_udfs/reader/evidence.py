@@ -8,6 +8,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from xl_reserve.notes import Note, warning
+from xl_reserve.text import spell
 from xl_reserve.triangles.labels import age_numbers
 from xl_reserve.triangles.triangle import Triangle
 from xl_reserve_udfs.cells.values import Cell, filled
@@ -65,6 +66,20 @@ def doubts_about_shape(triangle: Triangle, layout: Layout) -> list[Note]:
     if layout.header is None and _share_rising(values[:, :2]) == 0 and _share_rising(values[:, 1:]) > 0.9:
         return [warning("Every row falls after its first column. If that is premium, leave it out of the triangle.")]
     return []
+
+
+def doubts_about_diagonal(triangle: Triangle) -> list[Note]:
+    """A warning if one origin alone runs past the diagonal on which the others end, as a stray cell makes it."""
+    dates = triangle._latest_dates()
+    ahead = int(dates.argmax())
+    others = np.delete(dates, ahead)
+    if len(others) < 3 or dates[ahead] == others.max() or (others == others.max()).sum() < 3:
+        return []
+    text = (
+        f"Origin {spell(triangle.origins[ahead])} alone has an amount beyond the diagonal on which the others end, and "
+        "it is taken as that origin's latest. If it is a stray cell or a forecast, clear it."
+    )
+    return [warning(text)]
 
 
 def _is_staircase(lengths: list[int]) -> bool:

@@ -101,6 +101,9 @@ def _has_corner(sheet: Sheet, rows: list[int], columns: list[int], insist: bool)
     if len(rows) == 1 or not top:
         return False
     if type(corner) is float:
+        numbers_every_column = corner in (0, 1) and len(top) > 2 and heads_columns([corner, *top])
+        if numbers_every_column and side_kind(sheet.down(columns[0], rows[1:])) == "periods":
+            return True
         counts_down = corner == 0 and side_kind(sheet.down(columns[0], rows)) == "index"
         return counts_down and len(top) > 1 and heads_columns(top)
     below = side_kind(sheet.down(columns[0], rows[1:]))

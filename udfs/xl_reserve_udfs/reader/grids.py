@@ -14,12 +14,12 @@ from xl_reserve_udfs.cells.values import Grid
 from xl_reserve_udfs.reader.amounts import to_triangle
 from xl_reserve_udfs.reader.axes import is_period
 from xl_reserve_udfs.reader.blocks import Block, find_blocks, whole_block
-from xl_reserve_udfs.reader.evidence import doubts_about_shape, labels_run_across, likeness
+from xl_reserve_udfs.reader.evidence import doubts_about_diagonal, doubts_about_shape, labels_run_across, likeness
 from xl_reserve_udfs.reader.found import Found, Likeness, Premium, likeliest
 from xl_reserve_udfs.reader.frames import Frame, find_frames
 from xl_reserve_udfs.reader.kinds import Sheet
 from xl_reserve_udfs.reader.layout import Layout, lay_out, titles_of
-from xl_reserve_udfs.reader.vocabulary import is_premium, measure_of, plain
+from xl_reserve_udfs.reader.vocabulary import is_premium, measure_of, names_other_amount, plain
 
 TURN_IT = "The triangle has origins across and ages down. Turn it round, for example with TRANSPOSE."
 
@@ -100,6 +100,7 @@ def _read(
             refusals.append(error)
             continue
         doubts = [] if were_increments(triangle) else doubts_about_shape(triangle, layout)
+        doubts += doubts_about_diagonal(triangle)
         return _described(sheet, block, layout, titles, triangle._noted(doubts) if doubts else triangle)
     return _described(sheet, block, layouts[0], titles, refusals[0])
 
@@ -120,7 +121,7 @@ def _described(
         range(rows[0], rows[-1] + 1),
         range(columns[0], columns[-1] + 1),
         title or next((each for each in titles if _is_a_name(each)), ""),
-        measure_of(title),
+        None if names_other_amount(title) else measure_of(title),
         isinstance(outcome, Triangle) and were_increments(outcome),
         layout,
         premium=_premium(sheet, layout, titles) if layout else None,

@@ -39,7 +39,8 @@ def origin_rows(sheet: Sheet, frame: Frame, columns: list[int]) -> tuple[list[in
         rows = list(itertools.dropwhile(lambda row: _is_under_heading(row, frame), rows))
     sizes = [abs(row.amounts[-1]) for row in rows[:5] if row.amounts]
     large = bool(sizes) and statistics.median(sizes) > 4 * _LARGEST_FACTOR
-    factors = [row for row in rows if _holds_factors(row, large, frame)]
+    by_place = _factors_by_place(rows)
+    factors = [row for row in rows if row.at in by_place or _holds_factors(row, large, frame)]
     candidates = [row for row in rows if not is_total(row.label) and row not in factors]
 
     notes: list[Note] = []
@@ -90,6 +91,36 @@ def _holds_factors(row: _Row, large: bool, frame: Frame) -> bool:
         return False
     near_one = len(row.amounts) > 1 and row.amounts[-1] < 1.5
     return large and small and (near_one or frame.dated) and not all(amount.is_integer() for amount in row.amounts)
+
+
+def _factors_by_place(rows: list[_Row]) -> set[int]:
+    """Rows of factors that are as large as the amounts, as they are beside amounts in millions.
+
+    They either repeat the link ratios of the origin above, or fall towards 1 beneath the foot of the staircase.
+    """
+    rows = [row for row in rows if row.amounts]
+    fractional = [
+        (above, row)
+        for above, row in itertools.pairwise(rows)
+        if not is_period(row.label) and not all(amount.is_integer() for amount in row.amounts)
+    ]
+    places = {row.at for above, row in fractional if row.label is None and _are_link_ratios(row, above)}
+    if len(places) < 2:
+        places = set()
+    for above, row in fractional:
+        falls_to_one = len(row.amounts) > 2 and 0.95 < row.amounts[-1] < min(row.amounts[0], 1.5)
+        beneath_foot = above.reach + 1 < min(row.reach, rows[0].reach)
+        if falls_to_one and beneath_foot and rows[0].amounts[0] < rows[0].amounts[-1]:
+            places.add(row.at)
+    return places
+
+
+def _are_link_ratios(row: _Row, origin: _Row) -> bool:
+    """To within the rounding of two decimals."""
+    steps = list(itertools.pairwise(origin.amounts))
+    if len(steps) != len(row.amounts):
+        return False
+    return all(abs(ratio * a - b) < 0.006 * abs(a) for ratio, (a, b) in zip(row.amounts, steps))
 
 
 def _dated_run(rows: list[_Row], notes: list[Note]) -> list[_Row]:

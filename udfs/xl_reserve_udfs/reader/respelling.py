@@ -1,9 +1,11 @@
 """Labels that mean something only beside their neighbours, written out so that each stands alone."""
 
+import itertools
 import re
 
 from xl_reserve.triangles.dates import month_of_name
-from xl_reserve.triangles.labels import read_periods
+from xl_reserve.triangles.labels import age_numbers, read_periods
+from xl_reserve_udfs.cells.numbers import is_number, number
 from xl_reserve_udfs.cells.values import Cell, Grid, transposed
 from xl_reserve_udfs.reader.vocabulary import plain
 
@@ -34,6 +36,7 @@ _AGE_HEADING = re.compile(r"\b(dev|development|lag|age)\b")
 
 def respelt(grid: Grid) -> Grid:
     """The grid itself if it has no such label, and otherwise a copy."""
+    grid = _with_header_in_place(grid)
     texts = {cell for row in grid for cell in row if isinstance(cell, str)}
     if not any(map(_may_need_respelling, texts)):
         return grid
@@ -42,6 +45,26 @@ def respelt(grid: Grid) -> Grid:
         rows = [_with_years_in_figures(row) for row in rows]
         rows = transposed(_with_whole_periods(rows))
     return rows
+
+
+def _with_header_in_place(grid: Grid) -> Grid:
+    """R's write.table gives the origins no heading, so that each age stands one column too far to the left."""
+    if len(grid) < 4 or len(grid[0]) < 4:
+        return grid
+    header, *body = grid
+    width = sum(cell is not None for cell in header)
+    if not 3 <= width < len(header) or None in header[:width] or _year(header[0]):
+        return grid
+    body = [row for row in body if row[0] is not None]
+    longest = [row for row in body if is_number(row[width])]
+    if len(body) < 3 or not longest or not all(is_number(row[width - 1]) for row in longest):
+        return grid
+    ages, origins = age_numbers(header[:width]), [row[0] for row in body]
+    evenly_spaced = ages is not None and len({b - a for a, b in itertools.pairwise(ages[0])}) == 1
+    are_numbered = [number(origin) for origin in origins] == list(range(1, len(body) + 1))
+    if evenly_spaced and (are_numbered or read_periods(origins)):
+        return [[None, *header[:-1]], *grid[1:]]
+    return grid
 
 
 def _may_need_respelling(text: str) -> bool:

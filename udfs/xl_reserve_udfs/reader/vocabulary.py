@@ -13,7 +13,9 @@ _TOTAL = re.compile(
     re.I,
 )
 _FILLER = re.compile(r"#n/a|#nv|#n/d|<na>|\\n|n[./]?a\.?|nan|null|none|xx+|x( x)+|\.+|\u2026", re.I)
-_COUNT = re.compile(r"\b(counts?|numbers? of|no of|anzahl|\w+anzahl|nombre|numero|aantal\w*)\b")
+_COUNT = re.compile(
+    r"\b(counts?|numbers? of|no of|anzahl|\w+anzahl|nombre|numero|aantal\w*|closed with(out)? pay\w*)\b"
+)
 _PAID = re.compile(
     r"\b(paid|payments?|\w*zahlung\w*|(be|aus)?gezahlt\w*|bezahlt\w*|paiements?|reglements?|payee?s?|regles"
     r"|pagos?|pagad[oa]s?|pagat[oi]|pagament[oi]|betaald\w*|betaling\w*|uitkering\w*)\b"
@@ -51,6 +53,8 @@ _AGE_WORDS = re.compile(
     r"\b([mqyhx]|d[yqm]|dev|development|lag|age|period|after|later|and|or|over|more|plus|to|at|mos?|mths?|months?"
     r"|qtrs?|quarters?|yrs?|years?|jahre?n?|monate?n?|ans?|mois|anos?|mes|meses|ann[oi]|mes[ei]|jaar|maand|maanden)\b"
 )
+_OTHER_AMOUNT = re.compile(r"\b(averages?|avg|severity|per claim|salvage|subrogation|recover(y|ies))\b")
+_QUALIFIER = re.compile(r"\b(net of|gross of|less|before|after|incl\w*|excl\w*)\b.*")
 _CODE = re.compile(r"[CRZ]0\d{3}")
 
 
@@ -82,6 +86,11 @@ def measure_of(text: str) -> Measure | None:
     if paid:
         return None if case else "paid"
     return "case" if case else None
+
+
+def names_other_amount(text: str) -> bool:
+    """Whether it names averages or recoveries, and not the losses themselves, which may be net of recoveries."""
+    return bool(_OTHER_AMOUNT.search(_QUALIFIER.sub("", plain(text), count=1)))
 
 
 def is_incremental(text: str) -> bool | None:
