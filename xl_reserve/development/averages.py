@@ -5,7 +5,8 @@ weight w x^power, where w is the user's weight and the power is 0 (simple), 1 (v
 Mack (1999) calls that power alpha.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -41,11 +42,33 @@ class Averages:
     excluded: Mask  # The pairs to which the user gave a weight of 0.
     no_base: Mask  # The ages whose factor is 1 for want of a base.
     notes: list[Note]
+    before_drops: "Averages | None" = None  # The same with the highest and lowest ratios left in, if any are dropped.
+
+    @property
+    def sample(self) -> "Averages":
+        """The ratios that show the scatter. The highest and lowest are ordinary outcomes, so they stay in."""
+        return self.before_drops or self
 
     @property
     def counted(self) -> Mask:
         """The pairs that count and have a ratio."""
         return (self.weights > 0) & (self.base != 0)
+
+
+class _Pairs(NamedTuple):
+    """By origin and link ratio, with 0 where either cell is missing."""
+
+    paired: Mask
+    base: Floats
+    following: Floats
+    ratios: Floats
+
+    @classmethod
+    def of(cls, triangle: Triangle) -> "_Pairs":
+        paired = triangle.observed[:, :-1] & triangle.observed[:, 1:]
+        base = np.where(paired, triangle.values[:, :-1], 0.0)
+        following = np.where(paired, triangle.values[:, 1:], 0.0)
+        return cls(paired, base, following, divide(following, base, 0.0))
 
 
 def average_ratios(
@@ -59,23 +82,36 @@ def average_ratios(
 ) -> Averages:
     """Apply the weights, then keep the ``last`` pairs that remain, then drop the highest and lowest."""
     average = checks.choice("average", average, POWERS)
-    power = POWERS[average]
-    paired = triangle.observed[:, :-1] & triangle.observed[:, 1:]
-    base = np.where(paired, triangle.values[:, :-1], 0.0)
-    following = np.where(paired, triangle.values[:, 1:], 0.0)
-    ratios = divide(following, base, 0.0)
+    pairs = _Pairs.of(triangle)
+    paired = pairs.paired
     span = "all" if last is None else f"the latest {checks.whole('last', last, 1)}"
     notes = [method(f"Factors are {_NAMES[average]} of {span} link ratios at each age.")]
 
     used = paired * (1.0 if weights is None else _given_weights(triangle, weights, paired, notes))
-    given, excluded = used.copy(), paired & (used == 0)
+    given = used.copy()
     if last is not None:
-        candidates = (used > 0) & ((base != 0) | (power == 1))
+        candidates = (used > 0) & ((pairs.base != 0) | (average == "volume"))
         used[np.cumsum(candidates[::-1], axis=0)[::-1] > last] = 0
     high, low = (checks.whole(name, count) for name, count in (("drop_high", drop_high), ("drop_low", drop_low)))
-    if high or low:
-        notes += _drop_extremes(triangle, used, np.where(base != 0, ratios, np.nan), high, low)
+    if not (high or low):
+        return _averaged(triangle, average, pairs, used, given, notes)
+    # A ratio that has no logarithm may be among those dropped.
+    whole = _averaged(triangle, "simple" if average == "geometric" else average, pairs, used.copy(), given, [])
+    notes += _drop_extremes(triangle, used, np.where(pairs.base != 0, pairs.ratios, np.nan), high, low)
+    return replace(_averaged(triangle, average, pairs, used, given, notes), before_drops=whole)
 
+
+def volume_factors(triangle: Triangle, excluded: Mask) -> Floats:
+    """The data's own factors: volume-weighted, on every pair but those excluded. NaN where none is left."""
+    pairs = _Pairs.of(triangle)
+    used = (pairs.paired & ~excluded) * 1.0
+    return _averaged(triangle, "volume", pairs, used, used, []).factors
+
+
+def _averaged(
+    triangle: Triangle, average: str, pairs: _Pairs, used: Floats, given: Floats, notes: list[Note]
+) -> Averages:
+    power, (paired, base, following, ratios) = POWERS[average], pairs
     emphasis = used
     if average == "recency":
         emphasis = used * triangle._calendar_periods()[:, :-1]
@@ -95,7 +131,7 @@ def average_ratios(
     if from_zero.any():
         rule = "counts in the factor, but not in sigma" if power == 1 else "has no ratio and is left out"
         notes.append(assumed(f"A pair that starts from zero {rule}: {some(triangle._steps(from_zero))}."))
-    return Averages(factors, power, base, ratios, used, emphasis, given, excluded, no_base, notes)
+    return Averages(factors, power, base, ratios, used, emphasis, given, paired & (given == 0), no_base, notes)
 
 
 def pair_weights(base: Floats, power: int) -> Floats | float:

@@ -9,15 +9,12 @@ from numpy.typing import ArrayLike
 from xl_reserve import checks
 from xl_reserve.arrays import Floats, Mask, appended, divide
 from xl_reserve.development.averages import Averages, average_ratios
-from xl_reserve.development.tail import tail_factor, tail_timing
+from xl_reserve.development.tail import Tail, timed_tail
 from xl_reserve.errors import InputError, MethodError
 from xl_reserve.keywords import accepted, refuse_unknown
 from xl_reserve.notes import Note, assumed, method, warning
 from xl_reserve.text import counted, some, spell
 from xl_reserve.triangles.triangle import Triangle
-
-TAIL_DECAY = 0.5
-TAIL_YEARS = 10
 
 
 class Averaging(TypedDict, total=False):
@@ -35,7 +32,7 @@ class Averaging(TypedDict, total=False):
     drop_low: int
 
 
-class Selection(Averaging, total=False):
+class Selection(Averaging, Tail, total=False):
     """The averaging keywords, and the user's own choices.
 
     ``factors`` are age-to-age factors: NaN takes the average, and any beyond the triangle extend it.
@@ -43,9 +40,6 @@ class Selection(Averaging, total=False):
     """
 
     factors: ArrayLike | None
-    tail: float | str | None
-    tail_decay: float
-    tail_years: float
 
 
 @dataclass(frozen=True, eq=False)
@@ -113,6 +107,11 @@ class LinkPattern(Pattern):
     averages: Averages
     selected: Mask
 
+    @property
+    def drop_shift(self) -> Floats:
+        """How far dropping the highest and lowest ratios has moved each factor that the user did not select."""
+        return np.where(self.selected, 0.0, np.nan_to_num(self.within - self.averages.sample.factors))
+
 
 def link_pattern(triangle: Triangle, **selection: Unpack[Selection]) -> LinkPattern:
     refuse_unknown(selection, Selection)
@@ -137,12 +136,10 @@ def link_pattern(triangle: Triangle, **selection: Unpack[Selection]) -> LinkPatt
     if (factors <= 0).any():
         ages = some(triangle._steps(factors[:steps] <= 0))
         notes.append(warning(f"The factor is zero or negative at {ages}, so projections through it mean little."))
-    tail, found = tail_factor(selection.get("tail"), factors)
-    decay, years = selection.get("tail_decay", TAIL_DECAY), selection.get("tail_years", TAIL_YEARS)
-    shares, timing = tail_timing(tail, decay, years, triangle.dev_months)
-    if tail == 1 and len(given) <= steps:
+    tail, shares, found = timed_tail(selection, factors, triangle.dev_months)
+    if not isinstance(selection.get("tail"), str) and tail == 1 and len(given) <= steps:
         found = [method(f"There is no tail: development ends at age {spell(triangle.ages[-1])}.")]
-    pattern = LinkPattern(triangle, factors, tail, shares, notes + found + timing, averages, selected)
+    pattern = LinkPattern(triangle, factors, tail, shares, notes + found, averages, selected)
     with np.errstate(over="ignore", invalid="ignore"):
         checks.finite("The product of the factors", pattern.to_ultimate**4)
     return pattern

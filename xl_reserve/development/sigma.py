@@ -28,15 +28,15 @@ class Scatter:
 def scatter(pattern: LinkPattern, rule: str = "mack") -> Scatter:
     """With Var(F) = sigma^2 / (w |x|^power): sigma^2 = sum w |x|^power (F - f)^2 / (ratios - 1).
 
-    The scatter is measured about the factor in use, so a selection far from the data widens it
-    (Bardis, Majidi and Murphy, 2008).
+    Ratios that are dropped as the highest or lowest still count, and the distance by which dropping them moves the
+    factor adds to its error. A selected factor's distance from the data widens sigma (Bardis, Majidi and Murphy, 2008).
     """
     rule = checks.choice("sigma", rule, SIGMA_RULES)
-    averages, triangle = pattern.averages, pattern.triangle
+    averages, triangle, shift = pattern.averages.sample, pattern.triangle, pattern.drop_shift
     counted = averages.counted
     count = counted.sum(axis=0)
     precision = counted * averages.weights * np.abs(averages.base) ** averages.power
-    gaps = averages.ratios - pattern.within
+    gaps = averages.ratios - (pattern.within - shift)
     gaps[np.abs(gaps) <= 1e-13 * np.abs(pattern.within)] = 0
     estimated = count > 1
     variance = divide((precision * gaps**2).sum(axis=0), np.maximum(count - 1, 0))
@@ -45,12 +45,14 @@ def scatter(pattern: LinkPattern, rule: str = "mack") -> Scatter:
         notes.append(assumed("The variance of a negative amount's development follows its absolute value."))
     if (pattern.selected & estimated).any():
         notes.append(method("Sigma is measured about each selected factor, which keeps the error of an average."))
+    if pattern.averages.before_drops:
+        notes.append(method("The highest and lowest ratios are dropped from the factors, but still count in sigma."))
     if not estimated.all():
         notes += _fill(pattern, variance, estimated, rule)
 
     share = counted * averages.emphasis * averages.base**averages.power
     spread = divide(divide(share**2, precision, 0.0).sum(axis=0), share.sum(axis=0) ** 2, 0.0)
-    return Scatter(variance, np.where(averages.no_base, 0.0, variance * spread), estimated, notes)
+    return Scatter(variance, np.where(averages.no_base, 0.0, variance * spread + shift**2), estimated, notes)
 
 
 def tail_scatter(
@@ -113,7 +115,7 @@ def _fill(pattern: LinkPattern, variance: Floats, estimated: Mask, rule: str) ->
 
 def _fill_sparse(pattern: LinkPattern, variance: Floats) -> list[Note]:
     """No age has two ratios. A triangle that is too small is refused; one that is mostly zeros gets a cautious rule."""
-    triangle, averages = pattern.triangle, pattern.averages
+    triangle, averages = pattern.triangle, pattern.averages.sample
     variance[:] = (averages.counted * np.abs(averages.base) ** averages.power * (averages.ratios - 1) ** 2).sum(axis=0)
     if not (triangle.latest[triangle._latest_age < len(variance)] != 0).any():
         return [assumed("No age has two link ratios, but no open origin has an amount to develop.")]

@@ -1,49 +1,103 @@
 """Development after the triangle's last age: how much, and when."""
 
 import math
+from typing import TypedDict
 
 import numpy as np
 
 from xl_reserve import checks
-from xl_reserve.arrays import Floats, fit_line
+from xl_reserve.arrays import Floats, Mask, fit_line
 from xl_reserve.errors import MethodError
 from xl_reserve.notes import Note, method, warning
-from xl_reserve.text import percent, spell
+from xl_reserve.text import percent, some, spell
 
 FITTED_STEPS = 100
+TAIL_DECAY = 0.5
+TAIL_YEARS = 10
+_NEGLIGIBLE = 0.02  # Of the movement that the earlier factors lead one to expect.
+_LEFT_UNTIMED = 1e-4  # The share of a fitted tail that is paid with the last step before it.
+
+
+class Tail(TypedDict, total=False):
+    """A factor from the last age to ultimate, or "fitted", and its timing."""
+
+    tail: float | str | None
+    tail_decay: float
+    tail_years: float
+
+
+def moving_steps(factors: Floats) -> Mask:
+    """The factors above 1, but for any whose movement is so small that its logarithm would drag a line down."""
+    moving = factors > 1
+    excess = np.where(moving, factors - 1, np.nan)
+    for step in np.flatnonzero(moving)[2:]:
+        earlier = np.flatnonzero(moving[:step])
+        if excess[step] < _NEGLIGIBLE * excess[earlier].min():
+            intercept, slope = fit_line(earlier, np.log(excess[earlier]))
+            moving[step] = np.log(excess[step] / _NEGLIGIBLE) >= intercept + slope * step
+    return moving
+
+
+def has_stopped(factors: Floats) -> bool:
+    """Whether the last two factors show no more growth."""
+    return len(factors) > 2 and not moving_steps(factors)[-2:].any()
 
 
 def decay_line(factors: Floats) -> tuple[float, float] | None:
-    """The line through ln(f - 1) by step (1, 2, ...), over the factors above 1, if it falls."""
-    steps = np.flatnonzero(factors > 1)
+    """The line through ln(f - 1) by step (1, 2, ...), over the moving steps, if it falls."""
+    steps = np.flatnonzero(moving_steps(factors))
     if len(steps) < 2:
         return None
     intercept, slope = fit_line(steps + 1, np.log(factors[steps] - 1))
     return (intercept, slope) if slope < 0 else None
 
 
-def tail_factor(tail: float | str | None, factors: Floats) -> tuple[float, list[Note]]:
-    """The user's tail, or with ``"fitted"`` the product of the next 100 factors on the decay line."""
-    if tail is None:
-        return 1.0, []
+def timed_tail(choice: Tail, factors: Floats, dev_months: int) -> tuple[float, Floats, list[Note]]:
+    """The tail factor, and the share of it that falls in each period after the last age.
+
+    A fitted tail is the product of the next 100 factors on the decay line, and is paid as they fall due, unless
+    ``tail_decay`` or ``tail_years`` says otherwise.
+    """
+    tail, grown = choice.get("tail"), np.empty(0)
     if isinstance(tail, str):
         checks.choice("tail, unless it is a number,", tail, ["fitted"])
-        line = decay_line(factors)
-        if line is None:
-            raise MethodError(
-                "No tail can be fitted, as the factors above 1 do not fall with age. Enter a tail factor."
-            )
-        steps = len(factors) + np.arange(1, FITTED_STEPS + 1)
-        with np.errstate(over="ignore"):
-            factor = float(np.prod(1 + np.exp(line[0] + line[1] * steps)))
-        checks.finite("The fitted tail", factor)
-        notes = [method(f"The tail factor of {factor:.6g} extends a line through ln(factor - 1) for 100 more ages.")]
+        grown, notes = _fitted_growth(factors)
+        factor = float(grown[-1])
     else:
-        factor = checks.positive("tail", tail)
-        notes = [method(f"The tail factor is {spell(factor)}.")]
+        factor = 1.0 if tail is None else checks.positive("tail", tail)
+        notes = [] if tail is None else [method(f"The tail factor is {spell(factor)}.")]
     if not 0.5 <= factor <= 3:
         notes.append(warning(f"The tail factor of {factor:.6g} is far from 1. A tail of 5% is entered as 1.05."))
-    return factor, notes
+
+    if len(grown) and factor != 1 and not {"tail_decay", "tail_years"} & set(choice):
+        paid = (grown - 1) / (factor - 1)
+        shares = np.diff(np.append(paid[paid < 1 - _LEFT_UNTIMED], 1.0), prepend=0.0)
+        return factor, shares, [*notes, method("In cash flows, the tail is paid as the fitted factors fall due.")]
+    decay, years = choice.get("tail_decay", TAIL_DECAY), choice.get("tail_years", TAIL_YEARS)
+    shares, timing = tail_timing(factor, decay, years, dev_months)
+    return factor, shares, notes + timing
+
+
+def _fitted_growth(factors: Floats) -> tuple[Floats, list[Note]]:
+    """The product of the fitted factors, from the last age to each later one."""
+    if has_stopped(factors):
+        text = "The last two factors show no growth, so the fitted tail is 1. Enter a tail factor if more is to come."
+        return np.ones(1), [warning(text)]
+    line = decay_line(factors)
+    if line is None:
+        raise MethodError("No tail can be fitted, as the factors above 1 do not fall with age. Enter a tail factor.")
+    steps = len(factors) + np.arange(1, FITTED_STEPS + 1)
+    with np.errstate(over="ignore"):
+        grown = np.cumprod(1 + np.exp(line[0] + line[1] * steps))
+    checks.finite("The fitted tail", grown[-1])
+    notes = [method(f"The tail factor of {grown[-1]:.6g} extends a line through ln(factor - 1) for 100 more ages.")]
+    if (tiny := (factors > 1) & ~moving_steps(factors)).any():
+        text = (
+            f"The fitted tail leaves out factor {some(np.flatnonzero(tiny) + 1)}, which hardly moves. To choose the "
+            "factors yourself, use XLR_TAIL with fit_to."
+        )
+        notes.append(warning(text))
+    return grown, notes
 
 
 def decay_shares(decay: float, years: float, steps_per_year: float) -> Floats:

@@ -1,7 +1,7 @@
 """Curves through the later factors, and the tail that each implies."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Unpack
 
 import numpy as np
@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from xl_reserve import checks
 from xl_reserve.arrays import Floats, Mask, divide, fit_line
 from xl_reserve.development.pattern import Averaging, link_pattern
-from xl_reserve.development.tail import FITTED_STEPS
+from xl_reserve.development.tail import FITTED_STEPS, has_stopped, moving_steps
 from xl_reserve.errors import InputError, MethodError
 from xl_reserve.notes import assumed, method, warning
 from xl_reserve.results import table
@@ -136,9 +136,17 @@ def tail_curves(
             f"No factor starts between fit_from and fit_to. They are ages in months, from {months[0]:g} to "
             f"{months[-2]:g}."
         )
-    used = in_range & (known > 1)
+    moving = moving_steps(known)
+    used = in_range & moving
+    stopped = fit_to is None and has_stopped(known)
 
     curves = {name: _fitted(*line, ages / triangle.dev_months, known, used) for name, line in _LINES.items()}
+    if stopped:
+        ended = np.ones(further)
+        curves = {
+            name: replace(curve, factors=np.append(curve.factors[: len(known)], ended))
+            for name, curve in curves.items()
+        }
     # Bondy's rule: each further factor is the square root of the one before, so the tail repeats the last.
     halving = 0.5 ** np.arange(1, further + 1)
     curves["bondy"] = _Curve(
@@ -153,13 +161,16 @@ def tail_curves(
             f"{spell(float(ages[-1] + triangle.dev_months))} months."
         )
     )
-    if (in_range & ~used).any():
+    if stopped:
         notes.append(
-            assumed(
-                "Factors of 1 or less are left out, which lengthens the tail: "
-                f"{some(triangle._steps(in_range & ~used))}."
-            )
+            warning("The last two factors show no growth, so the curves end there. Set fit_to to run them on.")
         )
+    elif (flat := in_range & (known <= 1)).any():
+        notes.append(
+            assumed(f"Factors of 1 or less are left out, which lengthens the tail: {some(triangle._steps(flat))}.")
+        )
+    if (tiny := in_range & (known > 1) & ~moving).any():
+        notes.append(warning(f"Left out, as they hardly move: {some(triangle._steps(tiny))}. See fit_from and fit_to."))
     if len(pattern.factors) > len(known):
         notes.append(assumed("Factors given beyond the triangle are not used: the curves start at its last age."))
     if curves["inverse power"].slope > -2:

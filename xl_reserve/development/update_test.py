@@ -62,8 +62,10 @@ def factor_test(
 ) -> FactorTest:
     """Test last review's ``factors``, or those fitted without the new ``diagonals``, at each age.
 
-    ``predictive`` is a t test of the new pairs against the old regression through the origin. The paper's
-    ``regression`` and ``likelihood`` tests reuse the old data, so they reject far less often than their level.
+    ``predictive`` is a t test of the new pairs against the old regression through the origin. It takes the widest of
+    the errors that a variance constant, in proportion to the amount, or to its square would give, so that a growing
+    book raises no false alarms. The paper's ``regression`` and ``likelihood`` tests reuse the old data, so they reject
+    far less often than their level.
 
     >>> factor_test([[100, 150], [100, 152], [100, 149], [100, 190], [100, None]]).decisions
     ('Update',)
@@ -129,9 +131,17 @@ def _predictive(x: Floats, y: Floats, new: np.ndarray, window: slice, prior: flo
     old, refitted = fitted if np.isnan(prior) else prior, regression_fit(x[window], y[window])[0]
     if not (new.any() and spread > 1e-12 * y.max()):
         return _Trial(old, refitted)
-    weight = (x[new] ** 2).sum()
-    t = (x * (y - old * x))[new].sum() / (spread * np.sqrt(weight * (1 + weight / (x[~new] ** 2).sum())))
-    return _t_trial(old, refitted, t, int((~new).sum()) - 1, level)
+    miss = (x * (y - old * x))[new].sum()
+    variance = max(_miss_variance(x, y, new, power) for power in (0, 1, 2))
+    return _t_trial(old, refitted, miss / np.sqrt(variance), int((~new).sum()) - 1, level)
+
+
+def _miss_variance(x: Floats, y: Floats, new: np.ndarray, power: int) -> float:
+    """Of the sum of x (y - old factor x) over the new pairs, if the variance of y is in proportion to x^power."""
+    scale = x[~new] ** (power / 2)
+    spread = regression_fit(x[~new] / scale, y[~new] / scale)[1]
+    reach = (x[new] ** 2).sum() / (x[~new] ** 2).sum()
+    return float(spread**2 * ((x[new] ** (2 + power)).sum() + reach**2 * (x[~new] ** (2 + power)).sum()))
 
 
 def _regression(x: Floats, y: Floats, new: np.ndarray, window: slice, prior: float, level: float) -> _Trial:

@@ -152,8 +152,8 @@ def _mack(pattern: LinkPattern) -> Residuals:
 
 
 def _pearson(pattern: LinkPattern) -> Residuals:
-    fit = pearson_fit(pattern)
-    shown = fit.counts & (fit.dispersion > 0)
+    fit = pearson_fit(pattern, about_selection=True)
+    shown = fit.counts & ~fit.restarts & (fit.dispersion > 0)
     return Residuals(
         triangle=pattern.triangle,
         notes=(method(f"Residuals are (actual - fitted increment) / sqrt({fit.dispersion:.6g} x fitted)."),),

@@ -8,8 +8,8 @@ from numpy.typing import ArrayLike
 
 from xl_reserve import checks
 from xl_reserve.arrays import Floats, divide
-from xl_reserve.development.pattern import TAIL_DECAY, TAIL_YEARS, Pattern, Selection
-from xl_reserve.development.tail import tail_timing
+from xl_reserve.development.pattern import Pattern, Selection
+from xl_reserve.development.tail import TAIL_DECAY, TAIL_YEARS, tail_timing
 from xl_reserve.errors import InputError
 from xl_reserve.methods.chain_ladder import chain_payments
 from xl_reserve.methods.reserves import Reserves

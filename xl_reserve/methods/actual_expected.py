@@ -9,9 +9,9 @@ from xl_reserve import checks
 from xl_reserve.arrays import Floats
 from xl_reserve.development.pattern import Selection, link_pattern
 from xl_reserve.errors import InputError
-from xl_reserve.methods.blend import spread
 from xl_reserve.methods.chain_ladder import chain_reserve
 from xl_reserve.methods.expected import refuse_origins
+from xl_reserve.methods.spreading import spread
 from xl_reserve.notes import Note, assumed, method, notes_column
 from xl_reserve.results import table
 from xl_reserve.tables import Table
@@ -91,8 +91,10 @@ def actual_expected(
     if selection.get("weights") is not None:
         kept = np.where(np.isnan(earlier.ratios), 1.0, now.averages.given[:old, : len(earlier.ages) - 1])
         prior["weights"] = kept[earlier._given_order()]
-    if prior_tail is None and now.beyond != 1:
-        prior["tail"] = now.beyond
+    covered = max(_count(prior_factors), len(now.within))  # They may extend into the tail.
+    beyond_them = float(now.factors[covered:].prod()) * now.tail
+    if prior_tail is None and beyond_them != 1:
+        prior["tail"] = beyond_them
         notes.append(assumed("The prior tail is taken to be today's. Give prior_tail if it differed."))
     if prior_factors is None:
         notes.append(
@@ -141,6 +143,10 @@ def actual_expected(
         new_origins=ultimate * (np.arange(len(ultimate)) >= old),
         ultimate=ultimate,
     )
+
+
+def _count(factors: ArrayLike | None) -> int:
+    return 0 if factors is None else len(checks.series("prior_factors", factors))
 
 
 def _prior(triangle: Triangle, earlier: Triangle, ultimates: ArrayLike) -> Floats:

@@ -1,20 +1,18 @@
 """Selected ultimates, from weights by origin and method."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
 from typing import Any, Unpack
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from xl_reserve import checks
-from xl_reserve.arrays import Floats, divide
-from xl_reserve.development.pattern import TAIL_DECAY, TAIL_YEARS, Pattern, Selection, link_pattern
-from xl_reserve.development.tail import decay_shares
+from xl_reserve.arrays import Floats
+from xl_reserve.development.pattern import Selection, link_pattern
 from xl_reserve.errors import InputError
-from xl_reserve.methods.chain_ladder import projected
 from xl_reserve.methods.expected import refuse_origins
 from xl_reserve.methods.reserves import Columns, Reserves
+from xl_reserve.methods.spreading import spread
 from xl_reserve.notes import assumed, method, on_origins, warning
 from xl_reserve.results import table
 from xl_reserve.tables import Table
@@ -144,24 +142,3 @@ def in_order_of(methods: Sequence[object], headings: Sequence[object]) -> list[i
     if len(set(given)) == len(given) > 0 and sorted(given) == sorted(wanted):
         return [given.index(name) for name in wanted]
     return slice(None)
-
-
-def spread(pattern: Pattern, reserve: Floats, selection: Selection) -> tuple[Pattern, Floats]:
-    """Reserves paid in proportion to what remains of a pattern, or by the tail's rule where nothing remains."""
-    triangle, steps = pattern.triangle, pattern.steps
-    shares = projected(np.ones(len(reserve)), triangle._latest_age, steps) * (steps - 1)
-    remaining = shares.sum(axis=1)
-    ended = np.abs(remaining) < 1e-12
-    payments = divide(shares, np.where(ended, 0.0, remaining)[:, None], 0.0) * reserve[:, None]
-    if not (ended & (reserve != 0)).any():
-        return pattern, payments
-    decay = decay_shares(
-        selection.get("tail_decay", TAIL_DECAY), selection.get("tail_years", TAIL_YEARS), 12 / triangle.dev_months
-    )
-    if not len(pattern.tail_shares):
-        pattern, payments = replace(pattern, tail_shares=decay), np.pad(payments, ((0, 0), (0, len(decay))))
-    for origin in np.flatnonzero(ended):
-        start = triangle._latest_age[origin]
-        room = decay[: payments.shape[1] - start]
-        payments[origin, start : start + len(room)] = reserve[origin] * room / room.sum()
-    return pattern, payments

@@ -1,30 +1,24 @@
 """The result of a method that fills in the square by a rule of its own."""
 
 from collections.abc import Iterable
-from typing import Any, Self, TypedDict
+from typing import Any, ClassVar, Self
 
 import numpy as np
 
 from xl_reserve import checks
-from xl_reserve.arrays import Floats, divide
-from xl_reserve.development.pattern import TAIL_DECAY, TAIL_YEARS, Pattern
-from xl_reserve.development.tail import tail_factor, tail_timing
+from xl_reserve.arrays import Floats, appended, divide
+from xl_reserve.development.pattern import Pattern, link_pattern
+from xl_reserve.development.sigma import scatter
+from xl_reserve.development.tail import Tail, timed_tail
 from xl_reserve.errors import MethodError
 from xl_reserve.keywords import refuse_unknown
-from xl_reserve.methods.chain_ladder import chain_ladder
+from xl_reserve.methods.chain_ladder import chain_ladder, chain_reserve
+from xl_reserve.methods.chain_variances import chain_variances
 from xl_reserve.methods.reserves import Columns, Reserves, pattern_notes
 from xl_reserve.notes import Note, warning
 from xl_reserve.results import table
 from xl_reserve.tables import Table
 from xl_reserve.triangles.triangle import Triangle
-
-
-class Tail(TypedDict, total=False):
-    """A factor on the completed square's last column, and its timing, as in chain ladder."""
-
-    tail: float | str | None
-    tail_decay: float
-    tail_years: float
 
 
 class Completed(Reserves):
@@ -34,6 +28,8 @@ class Completed(Reserves):
     _fit: Floats
     _parameters: Table
     _ladder: Floats
+
+    _has_other_evidence: ClassVar[bool] = False  # Such as incurred, which may rightly part it from chain ladder.
 
     @classmethod
     def _of(
@@ -59,11 +55,9 @@ class Completed(Reserves):
             np.where(paired, square[:, 1:], 0).sum(axis=0), np.where(paired, square[:, :-1], 0).sum(axis=0), 1.0
         )
 
-        factor, found = tail_factor(tail.get("tail"), factors)
-        shares, timing = tail_timing(
-            factor, tail.get("tail_decay", TAIL_DECAY), tail.get("tail_years", TAIL_YEARS), triangle.dev_months
-        )
-        pattern = Pattern(triangle, factors, factor, shares, found + timing)
+        factor, shares, found = timed_tail(tail, factors, triangle.dev_months)
+        pattern = Pattern(triangle, factors, factor, shares, found)
+        within = float(payments[:, : len(triangle.ages)].sum())
         payments = np.hstack([payments[:, 1:], square[:, -1:] * (factor - 1) * shares])
         reserve, notes = payments.sum(axis=1), [*pattern_notes(pattern), *notes]
         try:
@@ -74,6 +68,8 @@ class Completed(Reserves):
             notes.append(
                 warning("This reserve is more than 50% from chain ladder's. Find out why before relying on it.")
             )
+        elif not cls._has_other_evidence:
+            notes += _against_chain_ladder(triangle, within)
         return cls(
             triangle=triangle,
             notes=tuple(notes),
@@ -102,6 +98,25 @@ class Completed(Reserves):
     @table("Fitted", "The fitted increments of the observed cells, with labels.")
     def _fitted(self) -> Table:
         return self.triangle._grid(np.where(self.triangle.observed, self._fit, np.nan))
+
+
+def _against_chain_ladder(triangle: Triangle, within: float) -> list[Note]:
+    """Warn where the payments up to the last age differ from chain ladder's by more than the data's scatter allows."""
+    try:
+        pattern = link_pattern(triangle)
+        fit = scatter(pattern)
+    except MethodError:
+        return []
+    ladder = float(chain_reserve(pattern).sum())
+    process, parameter = chain_variances(pattern, appended(fit.variance, 0.0), appended(fit.factor_variance, 0.0), 1)
+    gap, error = within - ladder, float(np.sqrt(process[-1] + parameter[-1]))
+    if ladder == 0 or abs(gap) <= max(0.05 * abs(ladder), 2 * error):
+        return []
+    text = (
+        f"Up to the last age, this reserve is {gap / abs(ladder):+.0%} from chain ladder's, which is over twice that "
+        "one's standard error. Unless your inputs explain it, the model does not suit this triangle."
+    )
+    return [warning(text)]
 
 
 def stepped(triangle: Triangle, step: Any) -> tuple[Floats, Floats]:

@@ -7,8 +7,9 @@ from numpy.typing import ArrayLike
 
 from xl_reserve import checks
 from xl_reserve.arrays import Floats, divide
+from xl_reserve.development.tail import Tail
 from xl_reserve.errors import InputError, MethodError
-from xl_reserve.methods.completed import Completed, Tail
+from xl_reserve.methods.completed import Completed
 from xl_reserve.notes import ignored, method
 from xl_reserve.tables import Table
 from xl_reserve.text import counted, spell

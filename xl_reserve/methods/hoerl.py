@@ -6,8 +6,9 @@ import numpy as np
 
 from xl_reserve import checks
 from xl_reserve.arrays import divide
+from xl_reserve.development.tail import Tail
 from xl_reserve.errors import MethodError
-from xl_reserve.methods.completed import Completed, Tail
+from xl_reserve.methods.completed import Completed
 from xl_reserve.notes import assumed, method, on_origins, warning, without_logarithm
 from xl_reserve.tables import Table
 from xl_reserve.text import counted

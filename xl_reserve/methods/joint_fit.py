@@ -7,8 +7,8 @@ is the maximum likelihood fit of the over-dispersed Poisson model under that con
 import numpy as np
 
 from xl_reserve.arrays import Floats, cancels, divide
-from xl_reserve.development.pattern import TAIL_DECAY, TAIL_YEARS, Pattern, Selection
-from xl_reserve.development.tail import tail_factor, tail_timing
+from xl_reserve.development.pattern import Pattern, Selection
+from xl_reserve.development.tail import TAIL_DECAY, TAIL_YEARS, tail_timing, timed_tail
 from xl_reserve.errors import InputError, MethodError
 from xl_reserve.keywords import refuse_unknown
 from xl_reserve.notes import Note, assumed, method
@@ -82,8 +82,8 @@ def fitted_pattern(triangle: Triangle, shares: Floats, selection: Selection, tai
     if ignored := [name for name in ("average", "last", "drop_high", "drop_low") if name in selection]:
         notes.append(assumed(f"Ignored, as a fitted pattern uses no link ratios: {', '.join(ignored)}."))
     if tail is None:
-        tail, found = tail_factor(selection.get("tail"), factors)
-        notes += found
-    decay, years = selection.get("tail_decay", TAIL_DECAY), selection.get("tail_years", TAIL_YEARS)
-    tail_shares, found = tail_timing(tail, decay, years, triangle.dev_months)
+        tail, tail_shares, found = timed_tail(selection, factors, triangle.dev_months)
+    else:
+        decay, years = selection.get("tail_decay", TAIL_DECAY), selection.get("tail_years", TAIL_YEARS)
+        tail_shares, found = tail_timing(tail, decay, years, triangle.dev_months)
     return Pattern(triangle, factors, tail, tail_shares, notes + found)

@@ -4,8 +4,9 @@ from typing import Unpack
 
 import numpy as np
 
+from xl_reserve.development.tail import Tail
 from xl_reserve.errors import MethodError
-from xl_reserve.methods.completed import Completed, Tail
+from xl_reserve.methods.completed import Completed
 from xl_reserve.notes import assumed
 from xl_reserve.tables import Table
 from xl_reserve.triangles.triangle import TriangleLike, as_triangle

@@ -7,8 +7,9 @@ import numpy as np
 from xl_reserve import checks
 from xl_reserve.arrays import Floats, divide, fit_line
 from xl_reserve.development.pattern import link_pattern
+from xl_reserve.development.tail import Tail
 from xl_reserve.errors import MethodError
-from xl_reserve.methods.completed import Completed, Tail, stepped
+from xl_reserve.methods.completed import Completed, stepped
 from xl_reserve.notes import Note, assumed, method, warning
 from xl_reserve.tables import Table
 from xl_reserve.text import some

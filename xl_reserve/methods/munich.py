@@ -26,6 +26,8 @@ class Munich(Completed):
     _incurred: Triangle
     _incurred_square: Floats
 
+    _has_other_evidence = True
+
     def _own_columns(self) -> Columns:
         columns: Columns = {"Latest incurred": (self._incurred.latest, self._incurred.latest.sum())}
         columns["Incurred ultimate"] = self.incurred_ultimate, self.incurred_ultimate.sum()

@@ -12,6 +12,7 @@ from xl_reserve.methods.schedule import CASH_FLOWS_HELP, Schedule, cash_flow_tab
 from xl_reserve.notes import Note, notes_column, warning
 from xl_reserve.results import table
 from xl_reserve.tables import Table
+from xl_reserve.text import counted
 from xl_reserve.triangles.views import TriangleResult
 
 Columns = dict[str, tuple[Any, Any]]  # Each heading's values by origin, and its total.
@@ -109,4 +110,22 @@ def pattern_notes(pattern: Pattern) -> list[Note]:
                 "factors or a tail."
             )
         )
-    return notes
+    return notes + _overdue_notes(pattern)
+
+
+def _overdue_notes(pattern: Pattern) -> list[Note]:
+    """In a trapezoid the old origins have gone on developing unseen, so part of their tail is already past."""
+    triangle = pattern.triangle
+    if pattern.beyond == 1:
+        return []
+    unseen = (triangle._valuation - triangle._latest_dates()) // triangle.dev_months
+    overdue = (triangle._latest_age == len(pattern.within)) & (unseen > 0)
+    grown = np.cumprod(pattern.steps[len(pattern.within) :])
+    amount = triangle.latest[overdue] @ (grown[np.minimum(unseen[overdue].astype(int), len(grown)) - 1] - 1)
+    if not amount:
+        return []
+    text = (
+        f"{counted(int(overdue.sum()), 'origin')} reached the last age before the valuation date. About {amount:,.0f} "
+        "of their reserve was due by now and may have been paid. It is kept, and falls in the first period."
+    )
+    return [warning(text)]

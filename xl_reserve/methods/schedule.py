@@ -37,9 +37,8 @@ class Schedule:
         steps = len(pattern.steps) if steps is None else steps
         further = months * np.arange(1, steps - len(pattern.within) + 1)
         ends = calendar.starts[:, None] + np.append(calendar.ages[1:], calendar.ages[-1] + further)
-        # An open origin that was last seen before the valuation pays its overdue steps in the first period.
-        own = triangle._latest_dates()
-        now = np.where(triangle._latest_age < len(pattern.within), np.maximum(own, triangle._valuation), own)
+        # An origin that was last seen before the valuation pays its overdue steps in the first period.
+        now = np.maximum(triangle._latest_dates(), triangle._valuation)
         period = np.ceil((ends - now[:, None]) / months - 1e-9).astype(np.intp) - 1
         future = triangle._future_steps(steps)
         return cls(future, np.maximum(period, 0) * future, months)

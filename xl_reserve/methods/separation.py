@@ -7,8 +7,9 @@ from numpy.typing import ArrayLike
 
 from xl_reserve import checks
 from xl_reserve.arrays import Floats, divide, fit_line
+from xl_reserve.development.tail import Tail
 from xl_reserve.errors import MethodError
-from xl_reserve.methods.completed import Completed, Tail
+from xl_reserve.methods.completed import Completed
 from xl_reserve.methods.expected import positive_exposure
 from xl_reserve.notes import assumed, method, warning
 from xl_reserve.results import table

@@ -6,7 +6,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from xl_reserve import checks
-from xl_reserve.development.pattern import Pattern, Selection, link_pattern
+from xl_reserve.arrays import Floats
+from xl_reserve.development.pattern import LinkPattern, Pattern, Selection, link_pattern
+from xl_reserve.errors import MethodError
 from xl_reserve.methods.expected import ExposureReserves, developed_to_date, refuse_origins
 from xl_reserve.methods.joint_fit import fit_shares, fitted_pattern, levels
 from xl_reserve.methods.reserves import pattern_notes
@@ -15,6 +17,7 @@ from xl_reserve.results import table
 from xl_reserve.tables import Table
 from xl_reserve.triangles.triangle import TriangleLike, as_triangle
 from xl_reserve.uncertainty.analytic import AnalyticErrors
+from xl_reserve.uncertainty.pearson import pearson_fit
 from xl_reserve.uncertainty.poisson_errors import poisson_errors
 
 
@@ -62,7 +65,8 @@ def unified(
         pattern = link_pattern(triangle, **selection)
     developed = developed_to_date(pattern)
     level = levels(triangle, exposure, developed)
-    errors = poisson_errors(triangle, exposure, level, pattern.shares, pattern_is_fitted=fitted)
+    dispersion = _own_dispersion(pattern, exposure) if isinstance(pattern, LinkPattern) else None
+    errors = poisson_errors(triangle, exposure, level, pattern.shares, pattern_is_fitted=fitted, dispersion=dispersion)
 
     notes = [*pattern_notes(pattern), *errors.notes]
     if not group.any():
@@ -85,3 +89,17 @@ def unified(
         _pattern=pattern,
         _level=level,
     )
+
+
+def _own_dispersion(selected: LinkPattern, exposure: Floats) -> float | None:
+    """The scatter about the pattern that the data would choose. None if they are too few to choose one."""
+    triangle = selected.triangle
+    try:
+        if selected.averages.excluded.any():
+            return pearson_fit(selected).dispersion
+        own = fitted_pattern(triangle, fit_shares(triangle, exposure), {})
+    except MethodError:
+        return None
+    level = levels(triangle, exposure, developed_to_date(own))
+    dispersion = poisson_errors(triangle, exposure, level, own.shares, pattern_is_fitted=True).dispersion
+    return None if np.isnan(dispersion) else dispersion

@@ -1,12 +1,13 @@
 """Meyers' changing settlement rate model (CAS Monograph 8), with its linear terms integrated out."""
 
+import contextlib
+
 import numpy as np
 from numpy.typing import ArrayLike
 
 from xl_reserve import checks
 from xl_reserve.arrays import Floats, Ints, divide
-from xl_reserve.development.pattern import TAIL_DECAY, TAIL_YEARS
-from xl_reserve.development.tail import decay_shares
+from xl_reserve.development.tail import TAIL_DECAY, TAIL_YEARS, decay_shares
 from xl_reserve.errors import MethodError
 from xl_reserve.methods.expected import positive_exposure
 from xl_reserve.methods.reserves import Columns
@@ -17,6 +18,7 @@ from xl_reserve.text import counted, spell
 from xl_reserve.triangles.triangle import Triangle, TriangleLike, require_ratios
 from xl_reserve.uncertainty.batches import SEED, SIMS, Simulation, Stream
 from xl_reserve.uncertainty.distributions import Matched
+from xl_reserve.uncertainty.mack import mack
 from xl_reserve.uncertainty.ranges import reliability_notes
 from xl_reserve.uncertainty.simulated import Simulated
 
@@ -217,4 +219,11 @@ def _data_notes(model: Settlement, totals: Floats) -> list[Note]:
     low, high = np.quantile(totals, [0.05, 0.95])
     if totals.std() > high - low:
         notes.append(warning("A few huge draws drive the mean and the SE. Rely on the median and the percentiles."))
+    with contextlib.suppress(MethodError):
+        if totals.std() > 2 * (scatter := mack(triangle).total_se):
+            text = (
+                f"The standard error is {totals.std():,.4g}, where Mack's is {scatter:,.4g}. On a small or steady "
+                "triangle it comes from the model's prior, not from the data. Use XLR_RANGE."
+            )
+            notes.append(warning(text))
     return notes + reliability_notes(triangle, float(totals.mean()), float(totals.std()))

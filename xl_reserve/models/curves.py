@@ -54,6 +54,11 @@ def spread_over(reserve: Floats, increments: Floats, triangle: Triangle) -> Floa
 
 
 def tail_notes(triangle: Triangle, means: Floats) -> list[Note]:
-    beyond = float(divide(means[:, len(triangle.ages) :].sum(), np.abs(means).sum(), 0.0))
-    text = f"The curve puts {beyond:.0%} of the ultimate beyond the triangle."
-    return [warning(f"{text} Compare another curve, and set cutoff.") if beyond > 0.15 else assumed(text)]
+    tail = means[:, len(triangle.ages) :].sum()
+    of_ultimate = float(divide(tail, np.abs(means).sum(), 0.0))
+    of_reserve = float(divide(tail, np.abs(means[triangle._future_cells(means.shape[1])]).sum(), 0.0))
+    text = (
+        f"The curve puts {of_ultimate:.0%} of the ultimate, and {of_reserve:.0%} of the reserve, beyond the triangle."
+    )
+    matters = of_ultimate > 0.15 or of_reserve > 0.25
+    return [warning(f"{text} Compare another curve, and set cutoff.") if matters else assumed(text)]

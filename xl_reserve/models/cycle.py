@@ -31,6 +31,8 @@ class Cycle(Fitted):
     _on_latest: Floats
     _possible: list[str]
 
+    _has_other_evidence = True
+
     def _own_columns(self) -> Columns:
         return {**super()._own_columns(), "From latest": (self._on_latest, self._on_latest.sum())}
 
@@ -98,6 +100,7 @@ def cycle(
         curve,
         np.array([paid.values, incurred.values]) / unit,
         times[: len(paid.ages)],
+        np.minimum(ages[: len(paid.ages)] / paid.origin_months, 1),
         index,
         premium / premium.mean(),
         premium[-1] * index / premium * (exposure is not None),

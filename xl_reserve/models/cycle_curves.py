@@ -31,6 +31,7 @@ class Curves:
     curve: str
     amounts: Floats
     times: Floats
+    exposed: Floats  # By age, the part of the origin period that has passed.
     index: Floats
     premium: Floats
     pull: Floats
@@ -48,6 +49,7 @@ class Curves:
         )
         both = np.stack([paid, paid + np.exp(p[6] + p[9] * q) * (reported - paid)], axis=1)
         both[..., :2] *= np.exp(p[13:, :, 0, 0].T.reshape(-1, 2, 1, 2))
+        both[..., : len(self.exposed)] *= self.exposed
         return both
 
     def solve(self, p: Floats, weights: Floats) -> tuple[Floats, Floats, Floats]:

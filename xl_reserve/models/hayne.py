@@ -108,7 +108,7 @@ def hayne(
 
     values, errors = _as_in_paper(point, covariance, unit, size)
     names = [f"Age {spell(age)}" for at, age in enumerate(triangle.ages) if at in live]
-    if trend is not None:
+    if not isinstance(trend, str):
         notes += triangle._guessed_years()
     notes.append(
         assumed(f"The average grows by {values[-2] - 1:.2%} a year, and that trend is carried into the future.")

@@ -7,8 +7,8 @@ from numpy.typing import ArrayLike
 
 from xl_reserve import checks
 from xl_reserve.arrays import Floats, divide, nonzero_cells
-from xl_reserve.development.pattern import TAIL_DECAY, TAIL_YEARS, link_pattern
-from xl_reserve.development.tail import decay_shares
+from xl_reserve.development.pattern import link_pattern
+from xl_reserve.development.tail import TAIL_DECAY, TAIL_YEARS, decay_shares
 from xl_reserve.errors import MethodError
 from xl_reserve.methods.expected import positive_exposure
 from xl_reserve.methods.reserves import Columns
@@ -103,6 +103,8 @@ class PaidIncurred(Model):
     incurred_weight: Floats
     _incurred: Floats
 
+    _has_other_evidence = True
+
     def _own_columns(self) -> Columns:
         ibnr = self.ultimate - self._incurred
         return {
@@ -185,14 +187,18 @@ def paid_incurred(
         assumed(f"The paid curve puts {shares[0, 0, -1]:.1%} of the ultimate beyond the triangle."),
         method("The authors found such percentiles too low: their 95% point was passed 12% of the time."),
     ]
+    # A level for each origin uses up many degrees of freedom, which maximum likelihood does not allow for.
+    widening = 1.0 if exposure is not None else cells / max(cells - count - 8, 1)
+    if exposure is None:
+        notes.append(method("The variances are corrected for the degrees of freedom of the levels and mean curves."))
     return PaidIncurred._fitted_to(
         paid,
         unit * spread(model.payments(best.point[None])[0]),
         _Conditioned(
-            process,
+            widening * process,
             unit * jacobian(lambda points: spread(model.payments(points)), best.point),
-            best.covariance,
-            gap_variance,
+            widening * best.covariance,
+            widening * gap_variance,
         ),
         parameter_table(names, np.where(is_mu, best.point, values), best.errors * np.where(is_mu, 1, values)),
         notes,

@@ -49,10 +49,12 @@ def reduced(
     error_model: str = "normal",
     variance_power: float | str = 1.0,
     distribution: str = "lognormal",
+    as_published: bool = False,
 ) -> Model:
     """Name each origin's level and each age's share; equal names share a parameter. Shares are scaled to add to 1.
 
     A diagonal with the effect "c" or "-c" is multiplied by 1 + c or 1 - c. Future diagonals have none.
+    The variances allow for the degrees of freedom that the means use up. The paper's, ``as_published``, do not.
     """
     triangle, errors = modelled(triangle, 30), Errors(checks.choice("error_model", error_model, ERROR_MODELS))
     known, periods = ~np.isnan(triangle.increments), (triangle._calendar_periods().round() - 1).astype(np.intp).clip(0)
@@ -107,18 +109,21 @@ def reduced(
     )
     fit, units = means(best.point[None])[0], np.where(np.arange(ends[2]) < ends[0], unit, 1.0)
     variances, change = errors.variance(fit, *best.point[-2:]), jacobian(natural, best.point)
+    widening = 1.0 if as_published else known.sum() / (known.sum() - best.free[:-2].sum())
+    allowance = "which understates them in a small triangle" if as_published else "corrected for degrees of freedom"
+    variances, covariance = widening * variances, widening * best.covariance
     labels = [f"{kind} {name}" for kind, each in zip(("Level", "Share", "Effect"), names) for name in each]
     likelihood = -best.value - known.sum() * np.log(unit)
     return Model._fitted_to(
         triangle,
         unit * fit,
-        Independent(unit**2 * variances, unit * jacobian(means, best.point), best.covariance),
+        Independent(unit**2 * variances, unit * jacobian(means, best.point), covariance),
         parameter_table(
             labels,
             units * natural(best.point[None])[0],
-            units * np.sqrt(np.abs(np.diag(change @ best.covariance @ change.T))),
+            units * np.sqrt(np.abs(np.diag(change @ covariance @ change.T))),
         ),
-        [method(f"Errors are {errors.name}, by maximum likelihood, which understates them in a small triangle.")],
+        [method(f"Errors are {errors.name}, by maximum likelihood, {allowance}.")],
         converged=best.converged,
         _residuals=divide(triangle.increments / unit - fit, np.sqrt(variances)),
         _statistics={

@@ -170,7 +170,7 @@ def regression(
     state["payment"] = paid.increments
     solved = []
     for name, response in responses.items():
-        own = _terms_of(name, given, paid, with_incurred=other is not None)
+        own = _terms_of(name, given, default_terms(name, response, state, with_incurred=other is not None), paid)
         solved.append(Equation.of(paid, own, response, state, form).fit(errors, powers))
 
     wait = max(1, round(checks.number("settle_years", settle_years, 0, 50) * 12 / paid.dev_months))
@@ -207,11 +207,11 @@ def regression(
     )
 
 
-def _terms_of(response: str, given: list[Term], paid: Triangle, *, with_incurred: bool) -> list[Term]:
+def _terms_of(response: str, given: list[Term], defaults: list[Term], paid: Triangle) -> list[Term]:
     """The user's, or the defaults beside any diagonals. Some term must cover each lag that is still to come."""
     terms = [term for term in given if term.response == response]
     if all(term.signs for term in terms):
-        terms = default_terms(response, len(paid.ages), with_incurred=with_incurred) + terms
+        terms = defaults + terms
     for lag in range(paid._latest_age.min() + 1, len(paid.ages)):
         if not any(term.first <= lag <= term.last and not term.signs for term in terms):
             raise InputError(

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from xl_reserve.arrays import Floats
+from xl_reserve.arrays import Floats, divide
 from xl_reserve.errors import InputError
 
 REGRESSORS = ("paid", "incurred", "unpaid", "increment", "payment", "constant")
@@ -41,16 +41,34 @@ def read_terms(text: str, *, with_incurred: bool) -> list[Term]:
     return terms
 
 
-def default_terms(response: str, ages: int, *, with_incurred: bool) -> list[Term]:
-    if not with_incurred:
-        own = min(5, max(ages - 4, 0))
-        return read_terms(
-            ";".join([*(f"paid ~ paid {lag}" for lag in range(1, own + 1)), f"paid ~ paid {own + 1}+"]),
-            with_incurred=False,
-        )
-    lags = ["1", "2", "3+"][: ages - 1]
-    regressors = ["incurred" if response == "paid" else "unpaid", "unpaid", "unpaid"]
-    return [_term(f"{response} ~ {regressor} {lag}") for regressor, lag in zip(regressors, lags)]
+def default_terms(response: str, amounts: Floats, state: Mapping[str, Floats], *, with_incurred: bool) -> list[Term]:
+    """Each early lag has a coefficient of its own. The later ones share one, from where the data allow it."""
+    ages, regressor = amounts.shape[1], "unpaid" if with_incurred else "paid"
+    earliest = min(3, ages - 1) if with_incurred else min(5, max(ages - 4, 0)) + 1
+    shared_from = _first_shared_lag(amounts, state[regressor], earliest)
+    first = "incurred" if with_incurred and response == "paid" else regressor
+    lags = [*map(str, range(1, shared_from)), f"{shared_from}+"]
+    return [_term(f"{response} ~ {first if at == 0 else regressor} {lag}") for at, lag in enumerate(lags)]
+
+
+def _first_shared_lag(y: Floats, x: Floats, earliest: int) -> int:
+    """The first lag from which one ratio of y to x passes a chi-squared test at 5%, on Poisson scatter."""
+    from scipy.special import chdtrc
+
+    known = ~np.isnan(x + y) & (x != 0)
+    x, y = np.where(known, x, 0.0), np.where(known, y, 0.0)
+    lags = np.flatnonzero(known.any(axis=0))
+    fitted = x * divide(y.sum(axis=0), x.sum(axis=0), 0.0)
+    dispersion = divide(divide((y - fitted) ** 2, np.abs(fitted), 0.0).sum(), known.sum() - len(lags), 0.0)
+    candidates = lags[lags >= earliest]
+    for at, lag in enumerate(candidates[:-1]):
+        later = candidates[at:]
+        paid, base = y[:, later].sum(axis=0), x[:, later].sum(axis=0)
+        expected = base * divide(paid.sum(), base.sum(), 0.0)
+        misfit = divide((paid - expected) ** 2, np.abs(expected), 0.0).sum()
+        if misfit == 0 or chdtrc(len(later) - 1, divide(misfit, dispersion, np.inf)) > 0.05:
+            return int(lag)
+    return int(candidates[-1]) if len(candidates) else earliest
 
 
 def _term(text: str) -> Term:

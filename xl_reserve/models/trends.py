@@ -184,6 +184,7 @@ def _model(
     notes = _data_notes(amounts, given, fit)
     if options.get("inflation") is not None:
         notes += first._guessed_years()
+        notes += _inflation_doubts(fit, labels, names, first.dev_months / 12, options, bool(np.ptp(log_volume)))
     parameters, misses = (
         parameter_table(names, fit.estimates, np.sqrt(np.diag(fit.covariance))),
         logs - fit.design @ fit.estimates,
@@ -256,12 +257,7 @@ def _with_future_trend(
             fit, design=design, estimates=np.append(fit.estimates, np.log1p(rate) * years), covariance=covariance
         )
     notes += ignored("inflation is not set", inflation_se=options.get("inflation_se"))
-    last = np.array(
-        [
-            [name in (f"Calendar {each[2][-1]}", f"Calendar {each[2][-1]} of line {line}") for name in names]
-            for line, each in enumerate(labels, 1)
-        ]
-    )
+    last = _last_calendar_trends(labels, names)
     rates = " and ".join(f"{np.expm1(min(trend / years, 50)):.1%}" for trend in last @ fit.estimates)
     notes.append(
         assumed(
@@ -269,6 +265,33 @@ def _with_future_trend(
         )
     )
     return replace(fit, design=fit.design + ahead * last)
+
+
+def _last_calendar_trends(labels: list[list[Ints]], names: list[str]) -> Floats:
+    """By line and parameter: 1 for the line's last calendar trend, if it has one."""
+    wanted = [(f"Calendar {each[2][-1]}", f"Calendar {each[2][-1]} of line {at}") for at, each in enumerate(labels, 1)]
+    return np.array([[name in spellings for name in names] for spellings in wanted], dtype=float)
+
+
+def _inflation_doubts(
+    fit: TrendFit, labels: list[list[Ints]], names: list[str], years: float, options: TrendOptions, has_exposure: bool
+) -> list[Note]:
+    """A given inflation is right only if the calendar trend that it replaces is just the past's inflation."""
+    last, inflation = _last_calendar_trends(labels, names), options.get("inflation") or 0
+    if not last.any(axis=1).all():
+        text = (
+            "The model has no calendar trend, so past inflation is in its age trends, and goes on. inflation comes on "
+            "top of it: set only the change that you expect."
+        )
+        return [warning(text)] if inflation else []
+    past = np.expm1(np.minimum(last @ fit.estimates / years, 50))
+    if has_exposure or np.abs(past - inflation).max() < 0.01:
+        return []
+    text = (
+        f"inflation replaces a calendar trend of {' and '.join(f'{rate:.1%}' for rate in past)} a year. Without an "
+        "exposure, growth in the business is read as inflation and is replaced too. Give an exposure."
+    )
+    return [warning(text)]
 
 
 def _data_notes(amounts: Floats, given: list[list[Ints | None]], fit: TrendFit) -> list[Note]:

@@ -166,6 +166,9 @@ def excess(
     if math.isinf(sizes.moment(1)):
         raise MethodError("The mean is infinite, so there are no excess ratios. A Pareto needs a shape above 1.")
     notes = []
+    for fit in (each for each in (severity, other) if isinstance(each, MixedExponential) and each.threshold):
+        text = f"The mixture is of the excess over a threshold of {fit.threshold:,.6g}, so the amounts count from it."
+        notes.append(warning(text))
     if sizes.is_sample:
         notes.append(method("A sample has no claim beyond its largest. Set threshold, or fit XLR_MIXED_EXPONENTIAL."))
     else:

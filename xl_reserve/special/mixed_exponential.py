@@ -18,6 +18,7 @@ class MixedExponential(Result):
     weights: Floats
     means: Floats
     converged: bool
+    threshold: float
     _statistics: dict[str, float]
 
     default_table = "Components"
@@ -94,5 +95,10 @@ def mixed_exponential(
         "AIC": 2 * (2 * count - 1 - likelihood),
     }
     return MixedExponential(
-        notes=tuple(notes), weights=weights[kept], means=unit * means[kept], converged=converged, _statistics=statistics
+        notes=tuple(notes),
+        weights=weights[kept],
+        means=unit * means[kept],
+        converged=converged,
+        threshold=start,
+        _statistics=statistics,
     )

@@ -92,9 +92,14 @@ def reform(
             likelihoods = {name: StateSpace(logs, each).given(np.exp(mode.point))[0] for name, each in maps.items()}
         except np.linalg.LinAlgError:
             raise MethodError("The payments are too sparse for this model. Use chain ladder.") from None
+        # The last rate is held for decades, so one that is drawn above 0 would make the payments grow without limit.
+        fitted = model.given(np.exp(mode.point))[1]
+        ceiling, rising = np.maximum(fitted[origins:].reshape(model.count, -1)[:, -1], 0.0), 0
         parts = [(sds, min(500, n - done)) for sds, n in zip(points, counts.tolist()) for done in range(0, n, 500)]
         for sds, count in parts:
             rates, states = model.sample_states(sds, count, rng)
+            rising += int((rates[..., -1] > ceiling).any(axis=1).sum())
+            rates[..., -1] = np.minimum(rates[..., -1], ceiling)
             extended = rule.extended(rates)
             steps = extended[:, regimes, np.arange(drift.shape[1])] + rng.normal(0, sds[1], (count, *drift.shape))
             path = states[..., None] + np.cumsum(np.pad(beyond * steps, ((0, 0), (0, 0), (1, 0))), axis=2) + expected
@@ -113,13 +118,19 @@ def reform(
         checks.finite("The simulated reserve", draws**2)
 
     draws, sds = np.vstack([draws, draws.sum(axis=0)]), np.exp(mode.point)
-    fit = model.level + model.design @ model.given(sds)[1]
+    fit = model.level + model.design @ fitted
     notes = [*rule.notes, *simulation.notes(), method("Future escalation is taken as certain.")]
     notes += reliability_notes(triangle, float(draws[-1].mean()), float(draws[-1].std()))
     if (triangle._latest_dates() < triangle._valuation).any():
         notes.append(
             assumed("Old origins end before the valuation date. Their reserve includes what has been paid since.")
         )
+    if rising > 0.01 * simulation.sims:
+        text = (
+            f"In {rising / simulation.sims:.0%} of the simulations the payments do not fall at the last age. They are "
+            "held level to max_age, which drives the mean. Give mortality, or a lower max_age."
+        )
+        notes.append(warning(text))
     if escalation is None:
         notes.append(assumed("No escalation is given, so any in the data is part of the run-off rates."))
     notes += without_logarithm(triangle.increments)
@@ -171,7 +182,9 @@ def _escalation(periods: Ints, rates: ArrayLike | None, shares: ArrayLike | None
         np.atleast_2d(checks.array(name, each))
         for name, each in (("escalation", rates), ("escalating", 1 if shares is None else shares))
     ]
-    by_year, by_age = (each if len(each) == 1 < each.shape[1] else each.T for each in grids)
+    # One row of each, whose shares add to no more than 1, has a column for each kind. Any other lone row is a series.
+    by_kind = grids[0].shape == grids[1].shape and np.nansum(grids[1]) <= 1 + 1e-9
+    by_year, by_age = (each if len(each) == 1 and not by_kind else each.T for each in grids)
     if len(by_year) != len(by_age):
         raise InputError(
             f"escalation has {counted(len(by_year), 'kind')} of claim, so escalating needs as many columns of shares."

@@ -16,6 +16,8 @@ from xl_reserve.tables import Table
 from xl_reserve.text import counted, percent
 from xl_reserve.triangles.triangle import Triangle
 
+_FEW_CLOSURES = 5
+
 
 @dataclass(frozen=True, eq=False)
 class _Book:
@@ -117,12 +119,16 @@ def survival(
         values, weights = (np.append(raw, 0.0), None) if as_published else (raw, divide(exposed, exposed.mean(), 0.0))
         smoothed = smooth(values, weights=weights, smoothness=smoothness, difference_order=difference_order)
         rates, notes = np.clip(smoothed.smoothed, 0, 1), list(smoothed.notes)
+        if not as_published and closures[-2:].sum() < _FEW_CLOSURES:
+            rates = _with_credible_end(rates, exposed, closures, notes)
     else:
         rates = checks.series("survival_rates", survival_rates)
         if not len(rates) or not ((rates >= 0) & (rates <= 1)).all():
             raise InputError("survival_rates must be decimals from 0 to 1, one for each age from 1.")
     if len(rates) < ages - 1:
         notes.append(assumed(f"The last rate, {rates[-1]:.3f}, is held from age {len(rates)} on."))
+        if rates[-1] > 0.98:
+            notes.append(warning("At that rate hardly any claim closes, so the figures depend on max_age."))
     rates = np.append(np.pad(rates, (0, ages), "edge")[: ages - 1], 0.0)
     costs, middles = None, np.arange(3 * ages) + 0.5
     if payment is not None:
@@ -139,6 +145,16 @@ def survival(
         _book=book,
         _yearly_costs=costs,
     )
+
+
+def _with_credible_end(rates: Floats, exposed: Floats, closures: Floats, notes: list[Note]) -> Floats:
+    """Where the last rate closes under half as many claims as the last several ages together, theirs follows it."""
+    ages = min(int(np.searchsorted(np.cumsum(closures[::-1]), 2 * _FEW_CLOSURES)) + 1, len(closures))
+    closing = float(divide(closures[-ages:].sum(), exposed[-ages:].sum(), 0.0))
+    if 1 - rates[-1] >= closing / 2:
+        return rates
+    notes.append(warning(f"Few claims close at the last ages, so later ones take the rate of the last {ages}."))
+    return np.append(rates, 1 - closing)
 
 
 def _counts(open_claims: ArrayLike, closed_claims: ArrayLike) -> tuple[Floats, Floats]:
@@ -167,7 +183,17 @@ def _book(opened: Floats, closed: Floats, rates: Floats, notes: list[Note]) -> _
     """Reported claims are those open and those closed before. Chain ladder gives the ones still to be reported."""
     rows, at = np.arange(len(opened)), last_true(~np.isnan(opened)).clip(0)
     now, closing = np.nan_to_num(opened[rows, at]), closed[rows, at]
-    known = np.bincount(at, np.where(np.isnan(closing), now * rates[at], now - closing), opened.shape[1])
+    still_open = np.where(np.isnan(closing), now * rates[at], now - closing)
+    # In a trapezoid, the rows that reached the last age have aged a year for each row that did so after them.
+    at_the_end = at == opened.shape[1] - 1
+    unseen = at_the_end * (np.cumsum(at_the_end[::-1])[::-1] - 1)
+    today = np.minimum(at + unseen, len(rates) - 1)
+    still_open *= [rates[seen + 1 : age + 1].prod() for seen, age in zip(at, today)]
+    known = np.bincount(today, still_open, opened.shape[1])
+    if unseen.any():
+        notes.append(
+            assumed("The oldest rows end before today. Their open claims are run on to it at the fitted rates.")
+        )
     reported = opened + np.pad(np.cumsum(closed, axis=1), ((0, 0), (1, 0)))[:, :-1]
     if falls := int((np.diff(reported, axis=1) < 0).sum()):
         notes.append(warning(f"The counts imply {counted(falls, 'negative number')} of new claims."))

@@ -30,6 +30,7 @@ class Warranty(Result):
     _discount: Floats
     _relative: Floats
     _charges: tuple[float, float] | None
+    _calendar_ages: bool
 
     @property
     def reserve(self) -> Floats:
@@ -56,8 +57,11 @@ class Warranty(Result):
     def _average_age(self) -> Table:
         count, term = self._costs.shape
         gap = np.arange(count, 0, -1)[:, None] - np.arange(1, term + 1)
-        by_year = (self._costs * np.isin(gap, (0, 1))).sum(axis=0) / 2
-        spend, age = by_year.sum(), divide(by_year @ (np.arange(term) + 0.5), by_year.sum())
+        if self._calendar_ages:
+            by_year, ages = (self._costs * (gap == 0)).sum(axis=0), np.arange(term) + 0.0
+        else:
+            by_year, ages = (self._costs * np.isin(gap, (0, 1))).sum(axis=0) / 2, np.arange(term) + 0.5
+        spend, age = by_year.sum(), divide(by_year @ ages, by_year.sum())
         rows = [
             ("Expected spend last year", spend),
             ("Average age", age),
@@ -99,6 +103,7 @@ def warranty(
     acquisition: float = 0.0,
 ) -> Warranty:
     """``costs`` are each warranty year's own, with sale years down, or one row of rates per unit of ``exposure``.
+    With ``origins``, even one row or one column is by sale year.
 
     The last exposure is that of the year just ended. Sales and claims are taken as even through a year.
     """
@@ -108,7 +113,17 @@ def warranty(
             "exposure needs the revenue or units of each sale year, oldest first, up to the year just ended."
         )
     since = np.arange(len(volume), 0, -1)[:, None]
-    rates, relative = _cost_rates(checks.array("costs", costs), volume, since - (not calendar_ages), last, trend, notes)
+    grid = checks.array("costs", costs)
+    if grid.ndim == 2 and (origins or min(grid.shape) > 1):
+        complete = since if calendar_ages else since - 1
+        rates, relative = _cost_rates(_by_sale_year(grid, volume, origins, notes), volume, complete, last, trend, notes)
+    else:
+        rates = held("costs", grid, len(checks.series("costs", grid)), 0, checks.LARGEST)[:MAX_TERM]
+        relative = divide(rates, rates[0])
+        notes += ignored("costs is one row of rates, not a triangle", last=last, trend=trend)
+        if rates.sum() > 1 and len(volume) - len(rates) in (0, 1):
+            text = "costs is taken as costs per unit, by warranty year. If it is by sale year, label the sale years."
+            notes.append(warning(text))
     terms = np.full(len(volume), len(rates)) if term is None else held("term", term, len(volume), 0, MAX_TERM)
     if (terms != terms.round()).any() or (
         term is not None and np.count_nonzero(~np.isnan(checks.vector("term", term))) not in (1, len(volume))
@@ -140,28 +155,30 @@ def warranty(
         _payments=np.einsum("ij,ijt->it", expected, timing) * prices,
         _discount=1 / discount,
         _relative=relative,
+        _calendar_ages=calendar_ages,
         _charges=None
         if price is None
         else (checks.number("price", price, 0), checks.number("acquisition", acquisition, 0)),
     )
 
 
-def _cost_rates(
-    costs: Floats, volume: Floats, complete: np.ndarray, last: int | None, trend: float, notes: list[Note]
-) -> tuple[Floats, Floats]:
-    if costs.ndim < 2 or min(costs.shape) == 1:
-        rates = held("costs", costs, len(checks.series("costs", costs)), 0, checks.LARGEST)[:MAX_TERM]
-        notes += ignored("costs is one row of rates, not a triangle", last=last, trend=trend)
-        return rates, divide(rates, rates[0])
-    if not 0 <= len(volume) - len(costs) <= 1 or costs.shape[1] > MAX_TERM:
+def _by_sale_year(costs: Floats, volume: Floats, origins: Sequence[Label] | None, notes: list[Note]) -> Floats:
+    """With a row for each exposure."""
+    lacking = len(volume) - len(costs)
+    if lacking < 0 or (lacking > 1 and not origins) or costs.shape[1] > MAX_TERM:
         raise InputError(
             f"costs has {len(costs)} sale years, but exposure has {len(volume)}. Only the latest may lack a row "
             "of costs."
         )
-    costs, years = (
-        np.pad(costs, ((0, len(volume) - len(costs)), (0, 0)), constant_values=np.nan),
-        np.arange(1, costs.shape[1] + 1),
-    )
+    if lacking > 1:
+        notes.append(warning(f"costs has {counted(len(costs), 'sale year')}, taken as the oldest of the exposure's."))
+    return np.pad(costs, ((0, lacking), (0, 0)), constant_values=np.nan)
+
+
+def _cost_rates(
+    costs: Floats, volume: Floats, complete: np.ndarray, last: int | None, trend: float, notes: list[Note]
+) -> tuple[Floats, Floats]:
+    years = np.arange(1, costs.shape[1] + 1)
     if early := int(np.count_nonzero(np.nan_to_num(costs)[years > complete])):
         notes.append(
             warning(

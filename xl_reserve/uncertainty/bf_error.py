@@ -5,8 +5,7 @@ from numpy.typing import ArrayLike
 
 from xl_reserve import checks
 from xl_reserve.arrays import Floats, divide
-from xl_reserve.development.pattern import TAIL_DECAY, TAIL_YEARS
-from xl_reserve.development.tail import decay_shares
+from xl_reserve.development.tail import TAIL_DECAY, TAIL_YEARS, decay_shares
 from xl_reserve.errors import InputError
 from xl_reserve.methods.completed import Completed
 from xl_reserve.methods.expected import balance_notes, checked_elr, refuse_origins
@@ -25,6 +24,8 @@ PRIOR_CV = 0.1
 class BfError(AnalyticErrors, Completed):
     priors: Floats
     prior_se: Floats
+
+    _has_other_evidence = True
 
     def _own_columns(self) -> Columns:
         return {"Expected": (self.priors, self.priors.sum())}

@@ -7,7 +7,6 @@ import numpy as np
 
 from xl_reserve import checks
 from xl_reserve.arrays import Floats, read_only
-from xl_reserve.development.averages import average_ratios
 from xl_reserve.development.pattern import LinkPattern, Selection, link_pattern
 from xl_reserve.methods.chain_ladder import chain_notes, chain_reserve
 from xl_reserve.methods.reserves import Columns
@@ -132,11 +131,11 @@ def prepare(pattern: LinkPattern, tail_se: float | None) -> tuple[Resampler, lis
             f"gamma process error with a dispersion of {fit.dispersion:.6g}."
         )
     ]
-    volume = np.nan_to_num(average_ratios(pattern.triangle).factors, nan=1.0)
-    gaps = (fit.spans.first < fit.spans.last).any()
-    if gaps or pattern.averages.excluded.any() or not np.allclose(pattern.within, volume, rtol=1e-9, atol=0):
+    if (fit.spans.first < fit.spans.last).any() or fit.restarts.any():
         pool = pool - pool.mean()
         notes.append(method("The residuals are centred, so that the simulations follow the factors in use."))
+    if not np.allclose(pattern.within, fit.factors, rtol=1e-9, atol=0):
+        notes.append(method("Residuals are about the volume-weighted factors. Those in use only move the centre."))
     if (fit.fitted < 0).any():
         notes.append(NEGATIVE_MEANS)
     if unfitted := int(((fit.fitted == 0) & (fit.spans.amount != 0)).sum()):

@@ -11,13 +11,13 @@ from xl_reserve.development.pattern import link_pattern
 from xl_reserve.development.sigma import mack_rule
 from xl_reserve.errors import MethodError
 from xl_reserve.methods.chain_ladder import ChainLadder, chain_notes, chain_reserve
+from xl_reserve.methods.chain_variances import chain_variances
 from xl_reserve.notes import assumed, method, warning
 from xl_reserve.results import table
 from xl_reserve.tables import Table
 from xl_reserve.text import some
 from xl_reserve.triangles.triangle import TriangleLike, require_ratios
-from xl_reserve.uncertainty.analytic import AnalyticErrors
-from xl_reserve.uncertainty.mack import recursion
+from xl_reserve.uncertainty.analytic import AnalyticErrors, Variances
 from xl_reserve.uncertainty.normality import NORMAL_PLOT_HELP, normal_plot, shapiro_francia
 
 _SCAN = np.linspace(-50, 50, 2001)
@@ -137,7 +137,7 @@ def implied_alpha(
         notes.append(assumed("Factors beyond the triangle are taken as certain."))
     if (averages.base < 0).any():
         notes.append(assumed("Pairs with a negative base are left out of the model."))
-    variances = recursion(
+    process, parameter = chain_variances(
         pattern, np.append(variance, 0.0), np.append(factor_variance, 0.0), np.append(alphas, 1.0), scale=scale
     )
     return ImpliedAlpha._with_notes(
@@ -146,7 +146,7 @@ def implied_alpha(
         reserve=chain_reserve(pattern),
         residuals=residuals,
         _implied=implied,
-        _variances=variances,
+        _variances=Variances(process, parameter),
         _family=distribution,
         _pattern=pattern,
     )

@@ -11,6 +11,7 @@ from xl_reserve.development.pattern import LinkPattern, Selection, link_pattern
 from xl_reserve.development.sigma import Scatter, scatter, tail_scatter
 from xl_reserve.errors import MethodError
 from xl_reserve.methods.chain_ladder import ChainLadder, chain_notes, chain_reserve, projected
+from xl_reserve.methods.chain_variances import chain_variances
 from xl_reserve.methods.reserves import Columns
 from xl_reserve.notes import method
 from xl_reserve.results import table
@@ -95,7 +96,8 @@ def mack(
     tail_sigma, tail_se, tail_notes = tail_scatter(pattern, fit, tail_sigma, tail_se)
 
     variance, factor_variance = appended(fit.variance, tail_sigma**2), appended(fit.factor_variance, tail_se**2)
-    variances = recursion(pattern, variance, factor_variance, 2 - pattern.averages.power, cross_term=cross_term)
+    alpha = 2 - pattern.averages.power
+    variances = Variances(*chain_variances(pattern, variance, factor_variance, alpha, cross_term=cross_term))
     formula = "with the cross term of Murphy (1994)" if cross_term else "by Mack's formula"
     return Mack._with_notes(
         [*chain_notes(pattern), *fit.notes, *tail_notes, method(f"Errors are process and parameter risk {formula}.")],
@@ -108,28 +110,3 @@ def mack(
         _pattern=pattern,
         _scatter=fit,
     )
-
-
-def recursion(
-    pattern: LinkPattern,
-    variance: Floats,
-    factor_variance: Floats,
-    alpha: Floats | int,
-    *,
-    cross_term: bool = False,
-    scale: float = 1.0,
-) -> Variances:
-    """For a step variance of ``variance`` x |C|^``alpha``, with C in units of ``scale``. The tail is the last step."""
-    triangle, factors = pattern.triangle, appended(pattern.within, pattern.beyond)
-    amounts = projected(triangle.latest / scale, triangle._latest_age, factors)
-    with np.errstate(over="ignore", invalid="ignore"):
-        steps = np.power(np.abs(amounts), alpha, out=np.zeros(amounts.shape), where=amounts != 0)
-        process = (steps * (variance * _onward(factors**2))).sum(axis=1)
-        carried = factor_variance * _onward(factors**2 + cross_term * factor_variance)
-        parameter = (np.concatenate((amounts, amounts.sum(axis=0, keepdims=True))) ** 2 * carried).sum(axis=1)
-        return Variances(appended(process, process.sum()) * scale**2, parameter * scale**2)
-
-
-def _onward(multipliers: Floats) -> Floats:
-    """The product of the multipliers of all later steps."""
-    return appended(multipliers[1:], 1.0)[::-1].cumprod()[::-1]

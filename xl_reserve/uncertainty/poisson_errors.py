@@ -30,13 +30,14 @@ def poisson_errors(
     *,
     pattern_is_fitted: bool,
     future: Mask | None = None,
+    dispersion: float | None = None,
 ) -> PoissonErrors:
     """Pearson dispersion, process variance, and parameter variance by the delta method.
 
     The parameters are the logarithms of one level for all origins that have an exposure, of a level for
     each other origin and, if the pattern was fitted, of each beta but the largest. A level or a beta of
     zero is known exactly. The covariance is in sandwich form, which is the usual inverse information
-    unless a fitted value is negative.
+    unless a fitted value is negative. ``dispersion`` is one that was measured elsewhere.
     """
     origins, ages = triangle.shape
     spans = Spans.of(triangle)
@@ -58,7 +59,9 @@ def poisson_errors(
             np.nan, no_estimate, [warning("There are too few cells to estimate a standard error.")], leverage
         )
     misses = np.where(cancels(spans.amount - fitted, 1e3 * np.abs(fitted)), 0.0, spans.amount - fitted)
-    dispersion = float((misses[live] ** 2 / np.abs(fitted[live])).sum() / degrees)
+    measured_here = dispersion is None
+    if dispersion is None:
+        dispersion = float((misses[live] ** 2 / np.abs(fitted[live])).sum() / degrees)
 
     future = triangle._future_cells() if future is None else future
     tail_share = 1 - beta.sum() if abs(1 - beta.sum()) > 1e-12 else 0.0
@@ -82,11 +85,8 @@ def poisson_errors(
     leverage = fitted * _cell_variances(spans, level_of, free, inverse)
     parameter = dispersion * np.maximum((solved * (meat @ solved)).sum(axis=0), 0.0)
 
-    notes = [
-        method(
-            f"Errors are over-dispersed Poisson, with a dispersion of {dispersion:.6g} on {degrees} degrees of freedom."
-        )
-    ]
+    basis = f"on {degrees} degrees of freedom" if measured_here else "about the data's own pattern"
+    notes = [method(f"Errors are over-dispersed Poisson, with a dispersion of {dispersion:.6g} {basis}.")]
     if (fitted < 0).any():
         notes.append(NEGATIVE_MEANS)
     if not pattern_is_fitted:

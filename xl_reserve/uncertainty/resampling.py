@@ -27,9 +27,9 @@ class Resampler:
     """Pseudo triangles, their refitted factors, and process error on the payments that they project."""
 
     def __init__(self, pattern: LinkPattern, fit: PearsonFit, pool: Floats, tail_se: float) -> None:
-        triangle, averages = pattern.triangle, pattern.averages
+        triangle, averages = pattern.triangle, pattern.averages.sample
         self.pattern, self.pool, self.dispersion, self.tail_se = pattern, pool, fit.dispersion, tail_se
-        self.steps = pattern.steps
+        self.steps, self.fitted_factors, self.drop_shift = pattern.steps, fit.factors, pattern.drop_shift
         self.latest_age = triangle._latest_age
 
         spread = np.zeros(triangle.shape)
@@ -62,9 +62,11 @@ class Resampler:
             noise[: len(spread)] += shocks
             if before is not None:
                 base = self.bases[step] + before
-                surprise = self._weighted(noise, step) - self.steps[step] * before
+                surprise = self._weighted(noise, step) - self.fitted_factors[step] * before
                 factors[step] += np.divide(surprise, base, out=np.zeros(batch.size), where=base != 0)
                 unstable |= base * self.bases[step] <= 0
+        if self.drop_shift.any():  # As in Mack's error, the move that dropping ratios makes is itself uncertain.
+            factors[: len(self.drop_shift)] += np.outer(self.drop_shift, rng.standard_normal(batch.size))
         if self.tail_se:
             self._vary_tail(factors, rng)
         latest = noise

@@ -28,8 +28,9 @@ from xl_reserve.uncertainty.distributions import (
     risk_table,
     tail_weights,
 )
+from xl_reserve.uncertainty.one_year import OneYear
 from xl_reserve.uncertainty.ranges import Ranged
-from xl_reserve.valuation.liability import LiabilityLike, as_liability
+from xl_reserve.valuation.liability import LiabilityLike, Moments, as_liability
 
 
 class Aggregate(Result):
@@ -141,6 +142,10 @@ def _law(name: Label, line: LiabilityLike, at: int, family: str, notes: list[Not
     if known and known.reserves and known.selection is not None:
         line = recommended_range(line if isinstance(line, Triangle) else known.reserves.triangle)
         notes.append(Note("Assumed", "It is a triangle, and takes the recommended range.", at))
+    if isinstance(line, OneYear) or (isinstance(line, Moments) and line.one_year_sd is not None):
+        notes.append(Note("Warning", "Its error is for one year, not to ultimate. So should the other lines' be.", at))
+    if isinstance(line, Moments) and line.one_year_sd is not None:
+        return Matched(line.mean, line.one_year_sd, family)
     if isinstance(line, Ranged):
         notes += [Note(note.kind, note.text, at) for note in line.notes if note.kind == "Warning"]
         return line._distributions()[-1]

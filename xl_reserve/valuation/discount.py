@@ -22,6 +22,7 @@ class Discounted(Result):
     discount_factors: Floats
     _months: float
     _times: Floats
+    _speed: float
     _curve: Curve
     _reserves: Reserves | None
     _by_origin: Floats | None  # Payments by origin and period.
@@ -56,7 +57,7 @@ class Discounted(Result):
 
     @table("Run-off", "What is unpaid at the start of each period, and its value then, at the forward rates.")
     def _run_off(self) -> Table:
-        starts = period_times(len(self.payments), self._months, "start")
+        starts = period_times(len(self.payments), self._months, "start") / self._speed
         left = unpaid(self.payments)
         value = unpaid(self.payments * self.discount_factors) / self._curve.discount(starts)
         return Table.of(
@@ -92,7 +93,8 @@ def discount(
         payments = by_origin.sum(axis=0)
     else:
         notes += ignored("payment_pattern is not beta", beta_years=beta_years)
-    times = period_times(len(payments), known.months, timing) / checks.number("speed", speed, 0.1, 10)
+    speed = checks.number("speed", speed, 0.1, 10)
+    times = period_times(len(payments), known.months, timing) / speed
     notes += [method(f"Payments fall at the {timing} of each period."), *curve.notes(float(times[-1]))]
     return Discounted(
         notes=tuple(notes),
@@ -100,6 +102,7 @@ def discount(
         discount_factors=curve.discount(times),
         _months=known.months,
         _times=times,
+        _speed=speed,
         _curve=curve,
         _reserves=reserves,
         _by_origin=by_origin,

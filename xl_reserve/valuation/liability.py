@@ -1,7 +1,7 @@
 """What is known of a liability's timing and risk, whichever form it came in."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import astuple, dataclass, replace
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -18,6 +18,7 @@ from xl_reserve.notes import Note, assumed, method, warning
 from xl_reserve.tables import Label
 from xl_reserve.text import some, spell
 from xl_reserve.triangles.triangle import Triangle
+from xl_reserve.uncertainty.one_year import OneYear
 from xl_reserve.uncertainty.ranges import Ranged
 from xl_reserve.uncertainty.simulated import HasDraws
 
@@ -35,8 +36,11 @@ class Draws:
 
 @dataclass(frozen=True)
 class Moments:
+    """``sd`` is the error to ultimate."""
+
     mean: float
     sd: float
+    one_year_sd: float | None = None
 
 
 LiabilityLike: TypeAlias = Any  # A paid triangle, a method's result, one of the forms above, or one row of numbers.
@@ -93,10 +97,33 @@ def as_liability(
         )
     if timed and second.reserves and first.flows is None:
         notes += second.reserves.triangle._guessed_years()
-    total = float(flows.payments.sum())
-    if abs(risk.moments.mean - total) > 0.05 * abs(total):
-        notes.append(warning(f"The payments add to {total:,.6g}, but the outcomes average {risk.moments.mean:,.6g}."))
-    return Liability(flows, risk.draws, risk.moments, first.reserves, None, tuple(notes))
+    total, mean = float(flows.payments.sum()), risk.moments.mean
+    if abs(mean - total) > 0.05 * abs(total):
+        text = f"The payments add to {total:,.6g}, but the outcomes average {mean:,.6g}."
+        notes.append(warning(f"{text} The reserve is the liability's, and the companion is brought into line."))
+    if first.flows:
+        risk = recentred(risk, total)
+    elif total:
+        flows = replace(flows, payments=flows.payments * (mean / total))
+    notes += [note for note in second.notes if note.kind == "Warning"]
+    return Liability(replace(flows, unpaid_se=None), risk.draws, risk.moments, first.reserves, None, tuple(notes))
+
+
+def recentred(risk: Liability, total: float) -> Liability:
+    """The same risk about another mean: scaled, which keeps its CV, or shifted unless both means are positive."""
+    if risk.moments is None:
+        return risk
+    mean, sd, one_year_sd = astuple(risk.moments)
+    scale = total / mean if min(total, mean) > 0 else 1.0
+    moments = Moments(total, scale * sd, None if one_year_sd is None else scale * one_year_sd)
+    if risk.draws is None:
+        return replace(risk, moments=moments)
+    values = scale * risk.draws.values + (total - scale * mean) / len(risk.draws.values)
+    return replace(risk, moments=moments, draws=replace(risk.draws, values=values))
+
+
+def replaced_risk(known: Liability, option: str) -> list[Note]:
+    return [assumed(f"{option} replaces the risk that was given with the liability.")] if known.moments else []
 
 
 def _one(name: str, given: LiabilityLike, selection: Selection, dev_months: int | None, bare_draws: bool) -> Liability:
@@ -121,9 +148,8 @@ def _one(name: str, given: LiabilityLike, selection: Selection, dev_months: int 
     if isinstance(given, CashFlows):
         return _from_flows(name, given, dev_months)
     if isinstance(given, Moments):
-        return Liability(
-            moments=Moments(checks.number("The reserve", given.mean), checks.number("The SE", given.sd, 0))
-        )
+        mean, sd = checks.number("The reserve", given.mean), checks.number("The SE", given.sd, 0)
+        return Liability(moments=Moments(mean, sd, given.one_year_sd), notes=_one_year_notes(given))
     values = checks.array(name, given.values)
     if values.shape[1] < 2 or np.isnan(values).any():
         raise InputError(f"{name} needs two or more simulated outcomes, with no blanks among them.")
@@ -144,21 +170,34 @@ def _one(name: str, given: LiabilityLike, selection: Selection, dev_months: int 
 def _from_reserves(result: Reserves) -> Liability:
     triangle, names = result.triangle, result.triangle._named_origins()
     unpaid_se = np.array(result.table("By period").column("Unpaid SE")[:-1]) if isinstance(result, Model) else None
-    known = isinstance(result, Ranged) and not math.isnan(result.total_se)
+    moments = None
+    if isinstance(result, OneYear):
+        moments = Moments(result.total_reserve, float(np.hypot.reduce(result.run_off[:, -1])), result.total_se)
+    elif isinstance(result, Ranged) and not math.isnan(result.total_se):
+        moments = Moments(result.total_reserve, result.total_se)
+    notes = [
+        Note(note.kind, note.text if note.origin is None else f"{spell(names[note.origin])}: {note.text}")
+        for note in result.notes
+    ]
     return Liability(
         CashFlows(result.cash_flows, triangle.dev_months, unpaid_se),
         Draws(triangle.origins, result.draws.T) if isinstance(result, HasDraws) else None,
-        Moments(result.total_reserve, result.total_se) if known and isinstance(result, Ranged) else None,
+        moments,
         result,
-        notes=tuple(
-            Note(note.kind, note.text if note.origin is None else f"{spell(names[note.origin])}: {note.text}")
-            for note in result.notes
-        ),
+        notes=(*notes, *_one_year_notes(moments)),
     )
+
+
+def _one_year_notes(moments: Moments | None) -> tuple[Note, ...]:
+    if moments is None or moments.one_year_sd is None:
+        return ()
+    return (assumed("The one-year error serves only for next year's capital. The error to ultimate is Mack's."),)
 
 
 def _from_flows(name: str, flows: CashFlows, dev_months: int | None) -> Liability:
     payments = np.nan_to_num(checks.series(name, flows.payments))
+    if flows.months and dev_months and round(flows.months) != dev_months:
+        raise InputError(f"dev_months is {dev_months}, but the periods of {name} are {flows.months:.3g} months long.")
     months = flows.months or (12 if dev_months is None else checks.whole("dev_months", dev_months, 1, 120))
     if not 0 < len(payments) <= MAX_PERIODS or not 0.9 < months <= 120:
         raise InputError(f"{name} must have from 1 to {MAX_PERIODS:,} payments, each for a period of 1 to 120 months.")

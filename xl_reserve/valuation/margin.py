@@ -25,7 +25,15 @@ from xl_reserve.uncertainty.distributions import (
     risk_table,
     tail_weights,
 )
-from xl_reserve.valuation.liability import NO_RISK, Draws, Liability, LiabilityLike, Moments, as_liability
+from xl_reserve.valuation.liability import (
+    NO_RISK,
+    Draws,
+    Liability,
+    LiabilityLike,
+    Moments,
+    as_liability,
+    replaced_risk,
+)
 
 _POINTS = 100_000  # The evenly spaced percentiles that stand in for a distribution known by two moments.
 
@@ -141,6 +149,10 @@ def margins(
     values = draws.values
     if rates is not None:
         values = _discounted(known, draws, Curve.of(rates), timing, notes)
+    labels = draws.labels
+    if known.reserves and labels == known.reserves.triangle.origins:  # In the order of the user's rows.
+        order = known.reserves.triangle._given_order()
+        values, labels = values[order], tuple(labels[at] for at in order)
     outcomes = _Outcomes(values, None if wang_degrees is None else checks.number("wang_degrees", wang_degrees, 1, 1e6))
     total, level = outcomes.total, checks.probability("margin_level", margin_level)
     z, unit = float(ndtri(level)), float(divide(abs(total.mean), total.sd, 0.0))
@@ -173,7 +185,7 @@ def margins(
         mean=total.mean,
         loadings=loadings,
         _outcomes=outcomes,
-        _labels=tuple("All" if each == "Total" else each for each in draws.labels),
+        _labels=tuple("All" if each == "Total" else each for each in labels),
     )
 
 
@@ -187,6 +199,7 @@ def _solved(value: Callable[[float], Floats], target: float, low: float, high: f
 
 def _draws(known: Liability, cv: float | None, family: str, sims: int, seed: int, notes: list[Note]) -> Draws:
     if cv is not None:
+        notes += replaced_risk(known, "reserve_cv")
         mean = known.moments.mean if known.moments else float(known.payments.sum())
         known = Liability(moments=Moments(mean, abs(mean) * checks.number("reserve_cv", cv, 0, 5)))
     if family != "lognormal" and (known.draws or known.selection is not None):

@@ -11,13 +11,14 @@ from xl_reserve.text import percent
 from xl_reserve.uncertainty.distributions import Matched, Sample
 from xl_reserve.uncertainty.mack import Mack, mack
 from xl_reserve.uncertainty.one_year import ResultVariances
-from xl_reserve.valuation.liability import NO_RISK, Liability
+from xl_reserve.valuation.liability import NO_RISK, Liability, replaced_risk
 
 
 def one_year_errors(known: Liability, cv: float | None, notes: list[Note]) -> Floats:
     """The standard error of each future year's development result."""
     left = np.abs(unpaid(yearly(known.payments, known.months)))
     if cv is not None:
+        notes += replaced_risk(known, "one_year_cv")
         return checks.number("one_year_cv", cv, 0, 5) * left
     if known.reserves and known.selection is not None:
         errors = mack(
@@ -36,6 +37,10 @@ def one_year_errors(known: Liability, cv: float | None, notes: list[Note]) -> Fl
         return np.append(found, np.zeros(len(left)))[: len(left)]
     if known.moments is None:
         raise InputError(NO_RISK.format("one_year_cv"))
+    if (first := known.moments.one_year_sd) is not None:
+        notes.append(assumed("After the first year, each year's error is taken in proportion to what is unpaid."))
+        later = np.sqrt(max(known.moments.sd**2 - first**2, 0))
+        return np.append(first, later * divide(left[1:], np.sqrt((left[1:] ** 2).sum()), 0.0))
     notes.append(
         assumed("The variance to ultimate is taken to emerge with each year's error in proportion to what is unpaid.")
     )
@@ -53,6 +58,7 @@ def unpaid_quantiles(known: Liability, level: float, cv: float | None, family: s
     left = unpaid(known.payments)
     errors: Floats
     if cv is not None:
+        notes += replaced_risk(known, "reserve_cv")
         errors = checks.number("reserve_cv", cv, 0, 5) * np.abs(left)
     elif known.flows and known.flows.unpaid_se is not None:
         errors = known.flows.unpaid_se

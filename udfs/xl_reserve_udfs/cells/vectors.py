@@ -9,7 +9,7 @@ from xl_reserve.arrays import Floats
 from xl_reserve.errors import InputError
 from xl_reserve.notes import assumed
 from xl_reserve.text import key, some, spell
-from xl_reserve.triangles.labels import read_periods
+from xl_reserve.triangles.labels import Periods, read_periods
 from xl_reserve.triangles.triangle import Triangle
 from xl_reserve_udfs.cells.numbers import decimal_mark, is_dash, is_number, number
 from xl_reserve_udfs.cells.reading import Reading
@@ -56,16 +56,20 @@ def read_vector(name: str, grid: Grid, reading: Reading) -> Floats:
 class ByPeriod(NamedTuple):
     values: Floats
     newest_first: bool | None  # By its labels, or None if it has none.
+    months: int | None = None  # The length of a period, if the labels show it.
 
 
 def read_by_period(name: str, grid: Grid, reading: Reading) -> ByPeriod:
-    lines = _lines(grid)
-    return ByPeriod(read_vector(name, grid, reading), is_newest_first(lines[0]) if _has_labels(lines) else None)
+    lines, values = _lines(grid), read_vector(name, grid, reading)
+    if not _has_labels(lines):
+        return ByPeriod(values, None)
+    periods = _labelled_periods(lines[0])
+    return ByPeriod(values, is_newest_first(lines[0]), periods.months if periods else None)
 
 
 def read_oldest_first(name: str, grid: Grid, reading: Reading) -> Floats:
     """A vector by period. One whose labels run from the newest to the oldest is turned round."""
-    values, newest_first = read_by_period(name, grid, reading)
+    values, newest_first, _ = read_by_period(name, grid, reading)
     if not newest_first:
         return values
     reading.notes.append(assumed(f"The labels of {name} run from newest to oldest, so it is read from its end."))
@@ -73,10 +77,14 @@ def read_oldest_first(name: str, grid: Grid, reading: Reading) -> Floats:
 
 
 def is_newest_first(labels: list[Cell]) -> bool:
-    """Whether they name periods, perhaps under a heading or above a total, and the first is later than the last."""
-    cells = [label for label in filled(labels) if not is_total(label)]
-    periods = read_periods(cells) or read_periods(cells[1:])
+    periods = _labelled_periods(labels)
     return periods is not None and periods.marks[0] > periods.marks[-1]
+
+
+def _labelled_periods(labels: list[Cell]) -> Periods | None:
+    """The periods that they name, perhaps under a heading or above a total."""
+    cells = [label for label in filled(labels) if not is_total(label)]
+    return read_periods(cells) or read_periods(cells[1:])
 
 
 def read_by_origin(name: str, grid: Grid, reading: Reading) -> Floats:

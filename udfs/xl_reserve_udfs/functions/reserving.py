@@ -3,6 +3,7 @@
 from typing import Any
 
 import xl_reserve
+from xl_reserve.errors import InputError
 from xl_reserve.methods.exposure import ExposureIndex
 from xl_reserve_udfs.arguments import ELR, EXPOSURE, FACTORS, SELECT, TAIL, TRIANGLE, WEIGHTS, Argument
 from xl_reserve_udfs.cells.vectors import ByPeriod, read_by_origin, read_by_period
@@ -13,7 +14,9 @@ _CLARK = 'XLR_SAMPLE("clark"), XLR_SAMPLE("clark-exposure")'
 
 def _exposure(premium: ByPeriod, rate_factors: ByPeriod | None = None, **options: Any) -> ExposureIndex:
     """The rows come back in the premium's order, so that they line up with its triangle."""
-    amounts, newest_first = premium
+    amounts, newest_first, months = premium
+    if months and options.setdefault("origin_months", months) < months:
+        raise InputError(f"origin_months is {options['origin_months']}, but the labels are {months} months apart.")
     rates = None
     if rate_factors:
         turned = newest_first if rate_factors.newest_first is None else rate_factors.newest_first
