@@ -70,8 +70,6 @@ def test_the_menus_reserves_are_a_second_implementations():
         ("likelihood", 5.6, 3.3052, 6.48835, 5.991465, "Update"),
         ("regression", 3.7, 3.4141, -0.850878, 2.13145, "Keep"),
         ("regression", 5.6, 3.6462, -2.344881, 2.13145, "Update"),
-        ("predictive", 3.7, 3.4141, 1.270839, 2.144787, "Keep"),
-        ("predictive", 5.6, 3.6462, 8.683668, 2.144787, "Update"),
     ],
 )
 def test_exhibits_b_and_c(test, ratio, new, statistic, critical, decision):
@@ -80,12 +78,21 @@ def test_exhibits_b_and_c(test, ratio, new, statistic, critical, decision):
     assert (row.Decision, row.Factor) == (decision, row["New factor" if decision == "Update" else "Old factor"])
 
 
-def test_the_predictive_test_rejects_at_its_level_when_nothing_has_changed():
-    rng, x = np.random.default_rng(1), np.array(AT_12[:8], dtype=float)
-    books = ([*zip(x, 3 * x + rng.normal(0, 20000, 8)), (1, None)] for _ in range(1000))
-    assert np.mean([xr.factor_test(book, level=0.2).decisions == ("Update",) for book in books]) == pytest.approx(
-        0.2, abs=0.04
-    )
+def test_the_predictive_test_on_a_level_book_is_students_for_one_more_ratio():
+    ratios = np.array([1.9, 2.1, 2.0, 2.2, 1.85, 2.05])
+    book = [*([100, 100 * ratio] for ratio in ratios), [100, 245], [100, None]]
+    row = xr.factor_test(book).to_frame().iloc[0]
+    assert row.Statistic == pytest.approx((2.45 - ratios.mean()) / (ratios.std(ddof=1) * np.sqrt(1 + 1 / 6)))
+    assert row.Decision == "Update"
+
+
+@pytest.mark.parametrize("power", [0, 1, 2])
+@pytest.mark.parametrize("growth", [0.85, 1, 1.15])
+def test_the_predictive_test_raises_no_more_false_alarms_than_its_level(growth, power):
+    rng, x = np.random.default_rng(1), growth ** np.arange(10)
+    books = ([*zip(x, rng.normal(2 * x, 0.03 * x ** (power / 2))), (1, None)] for _ in range(400))
+    alarms = np.mean([xr.factor_test(book, level=0.1).decisions == ("Update",) for book in books])
+    assert 0.06 * (growth == 1) <= alarms < 0.14
 
 
 CURVES = {

@@ -56,7 +56,8 @@ def test_draws_with_or_without_headings_and_a_summary_give_their_own_percentile(
 @pytest.mark.parametrize("function", [udfs.XLR_COST_OF_CAPITAL, udfs.XLR_FAIR_VALUE, udfs.XLR_RISK_ADJUSTED])
 def test_cash_flows_and_draws_go_together_in_either_order_and_neither_serves_alone(function):
     margin = function(FLOWS, 0.03, "Total margin", None, DRAWS)
-    assert function(DRAWS, 0.03, "Total margin", None, FLOWS) == margin
+    means = sum(column(DRAWS, "Total")) / 2000 / FLOWS[-1][1]  # Each is centred on the liability that was given.
+    assert function(DRAWS, 0.03, "Total margin", None, FLOWS) == pytest.approx(means * margin)
     assert 0.5 < margin / function(PAID, 0.03, "Total margin") < 1.5
     assert "no risk" in refused(function(FLOWS, 0.03))
     assert "no payment dates" in refused(function(DRAWS, 0.03))

@@ -27,8 +27,9 @@ def read_liability(name: str, grid: Grid, reading: Reading) -> Triangle | CashFl
     if "reserve" in top and is_total(table[-1][0]) and top[0] in ("origin", "line", "segment") and "ultimate" in top:
         if "se" not in top:
             raise InputError(f'{name} is a Summary without an SE. Give the method\'s "Cash flows" table.')
-        mean, sd = grid_numbers(name, [[table[-1][top.index(each)] for each in ("reserve", "se")]], reading)[0].tolist()
-        return Moments(mean, sd)
+        is_one_year = "mackse" in top
+        wanted = ("reserve", "mackse", "se") if is_one_year else ("reserve", "se")
+        return Moments(*grid_numbers(name, [[table[-1][top.index(each)] for each in wanted]], reading)[0].tolist())
     if min(len(table), len(table[0])) == 1:
         return read_vector(name, grid, reading)
     full = all(type(cell) is float for row in table[1:] for cell in row)

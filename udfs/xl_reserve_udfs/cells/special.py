@@ -4,14 +4,16 @@ from dataclasses import dataclass
 
 from xl_reserve.arrays import Floats
 from xl_reserve.errors import InputError
+from xl_reserve.notes import warning
 from xl_reserve.special.claim_sizes import Sizes, mixture, named_sizes
 from xl_reserve.tables import Label
 from xl_reserve.text import spell
 from xl_reserve_udfs.cells.numbers import is_number
 from xl_reserve_udfs.cells.reading import Reading
 from xl_reserve_udfs.cells.spilled import headings, trimmed
-from xl_reserve_udfs.cells.values import Grid
+from xl_reserve_udfs.cells.values import Grid, transposed
 from xl_reserve_udfs.cells.vectors import grid_numbers, is_newest_first, read_vector
+from xl_reserve_udfs.reader.axes import heads_columns, is_period, side_kind
 from xl_reserve_udfs.reader.grids import find_layout
 
 
@@ -24,7 +26,7 @@ class ByAge:
 def read_by_age(name: str, grid: Grid, reading: Reading) -> ByAge:
     """One row or column, or a grid with origins down and with or without labels."""
     table = trimmed(name, grid)
-    if min(len(table), len(table[0])) <= 2:
+    if _is_one_line(table):
         return ByAge(read_vector(name, grid, reading))
     if "costrate" in headings(table):
         return ByAge(grid_numbers(name, [[row[headings(table).index("costrate")] for row in table[1:]]], reading)[0])
@@ -38,6 +40,17 @@ def read_by_age(name: str, grid: Grid, reading: Reading) -> ByAge:
     return ByAge(values, [label if isinstance(label, float) else spell(label) for label in labels])
 
 
+def _is_one_line(table: Grid) -> bool:
+    """One row or column, alone or beside its ages. Beside origins, or beside more figures, it is part of a grid."""
+    if min(len(table), len(table[0])) != 2:
+        return min(len(table), len(table[0])) == 1
+    origins = [row[0] for row in table if is_period(row[0])]
+    if origins and (side_kind(origins) == "periods" or not is_number(table[0][0])) and not is_period(table[0][1]):
+        return False
+    lines = table if len(table) == 2 else transposed(table)
+    return side_kind(lines[0]) is not None or heads_columns(lines[0], 2) or not any(map(is_number, lines[0]))
+
+
 def read_values_by_age(name: str, grid: Grid, reading: Reading) -> Floats:
     return read_by_age(name, grid, reading).values
 
@@ -45,6 +58,11 @@ def read_values_by_age(name: str, grid: Grid, reading: Reading) -> Floats:
 def read_severity(name: str, grid: Grid, reading: Reading) -> Sizes | Floats:
     table = trimmed(name, grid)
     if headings(table) == ["weight", "mean"] and len(table) > 1:
+        text = (
+            "A Components table does not carry the threshold of its fit. If that had one, these figures are for the "
+            "claims above it, and the amounts count from it."
+        )
+        reading.notes.append(warning(text))
         return mixture(*grid_numbers(name, table[1:], reading).T)
     if len(table) == len(table[0]) == 1 and isinstance(text := table[0][0], str) and not is_number(text):
         return named_sizes(text)
