@@ -17,7 +17,7 @@ from common import as_cells, peak_megabytes, print_row, print_setting, seconds, 
 from peers import for_chainladder, for_prospicio
 from xl_reserve.arrays import Floats
 from xl_reserve_udfs import XLR_BOOTSTRAP
-from xl_reserve_udfs.cache import CACHE
+from xl_reserve_udfs.formulas.cache import CACHE
 
 PEERS = ("prospicio", "reservingmodels", "chainladder")
 

@@ -11,7 +11,7 @@ from collections.abc import Callable
 import xl_reserve as xr
 from common import print_row, schedule_p, upper
 from xl_reserve.arrays import Floats
-from xl_reserve.models.model import Fitted
+from xl_reserve.models.fitting.model import Fitted
 
 MODELS: dict[str, Callable[[Floats, Floats, Floats], Fitted]] = {
     "XLR_GROWTH": lambda paid, incurred, premium: xr.growth(paid),

@@ -20,7 +20,7 @@ import xlsxwriter
 
 from common import print_row, print_setting, seconds
 from xl_reserve_udfs import XLR_TRIANGLE
-from xl_reserve_udfs.cache import CACHE
+from xl_reserve_udfs.formulas.cache import CACHE
 
 ROUNDS = 3
 FORMULA = '=XLR_TRIANGLE(A:A, B:B, C:C, , "incremental=yes")'

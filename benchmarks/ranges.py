@@ -15,7 +15,7 @@ from scipy import stats
 import xl_reserve
 from common import print_row, schedule_p, upper
 from xl_reserve.arrays import Floats, Mask
-from xl_reserve.models.recommended import Calibration
+from xl_reserve.calibrated.recommended import Calibration
 from xl_reserve.uncertainty.approximations import level_of
 from xl_reserve.uncertainty.distributions import Distribution, JohnsonSU, Sample
 from xl_reserve.uncertainty.mack import Mack
@@ -110,12 +110,12 @@ if __name__ == "__main__":
     print(f"{len(known.fits)} books. Fitted to all of them: {fit(known, known.fold >= 0)}\n")
     methods: dict[str, Sequence[Sequence[Distribution]]] = {
         "Recommended": held_out(known),
-        "Mack": [each._distributions() for each in known.fits],
-        "Bootstrap": [xl_reserve.bootstrap(each.triangle)._distributions() for each in known.fits],
+        "Mack": [each.distributions() for each in known.fits],
+        "Bootstrap": [xl_reserve.bootstrap(each.triangle).distributions() for each in known.fits],
     }
     if "--csr" in sys.argv:
         fitted = (xl_reserve.csr(each.triangle, exposure=premium) for each, premium in zip(known.fits, known.premium))
-        methods["CSR"] = [[Sample(row.astype(np.float32)) for row in each._draws] for each in fitted]
+        methods["CSR"] = [[Sample(row.astype(np.float32)) for row in each.drawn] for each in fitted]
     for row, (name, found) in enumerate(methods.items()):
         early, late = (scores(known, found, edition) for edition in (1997, 2007))
         if row == 0:

@@ -16,7 +16,7 @@ import xl_reserve
 import xl_reserve_udfs as udfs
 from common import as_cells, peak_megabytes, print_row, print_setting, schedule_p, seconds, simulated_triangle, upper
 from peers import for_chainladder, for_prospicio
-from xl_reserve_udfs.cache import CACHE
+from xl_reserve_udfs.formulas.cache import CACHE
 
 ECONOMY = "embedded_inflation=0.05; inflation_start=0.03; short_start=0.04"
 

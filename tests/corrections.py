@@ -14,7 +14,7 @@ import pytest
 
 from hosts.spreadsheets import in_formualizer
 from support import ROOT
-from xl_reserve_udfs.registry import functions
+from xl_reserve_udfs.catalogue.registry import functions
 
 RELEASED = ROOT / "tests/data/released"
 RECORD = RELEASED / "corrections.json"

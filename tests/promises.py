@@ -1,6 +1,7 @@
 """The public surface as data. ``python tests/promises.py`` adds what is new to the record."""
 
 import dataclasses
+import functools
 import inspect
 import json
 
@@ -9,12 +10,23 @@ import xl_reserve_udfs as udfs
 from support import ROOT, call, example_inputs, option_words
 from xl_reserve.keywords import keywords
 from xl_reserve.results import Result
+from xl_reserve_udfs.catalogue.registry import functions
 from xl_reserve_udfs.cli import main
-from xl_reserve_udfs.registry import functions
-from xl_reserve_udfs.reporting import NAMES
+from xl_reserve_udfs.gathering.report import NAMES
 from xl_reserve_udfs.templates import TEMPLATES
 
 RECORD = ROOT / "tests/data/promises.json"
+# What the library's modules ask of each other's results. It has no underscore, and is not promised.
+INTERNAL = """
+    as_given build calendar distributions drawn expected_level family fitted_increments from_forecast from_increments
+    future_cells future_steps latest_column latest_dates mack on_calendar pattern period_payments scatter sizes
+    step_payments threshold total_law turned_round valuation variances window_se with_error_notes with_notes with_values
+"""
+
+
+@functools.cache
+def recorded():
+    return json.loads(RECORD.read_text())
 
 
 def surface():
@@ -46,6 +58,7 @@ def surface():
             result = member if member is xl_reserve.Triangle else signature.return_annotation
             if inspect.isclass(result) and issubclass(result, Result | xl_reserve.Triangle):
                 names = {*dir(result), *(field.name for field in dataclasses.fields(result))}
+                names -= set(INTERNAL.split()) - set(recorded().get(f"python {name} result", ()))
                 found[f"python {name} result"] = sorted(each for each in names if not each.startswith("_"))
     for name, command in main.commands.items():
         found[f"xl-reserve {name}"] = [flag for parameter in command.params for flag in parameter.opts]
@@ -63,7 +76,7 @@ def broken(record, now):
 
 if __name__ == "__main__":
     current = surface()
-    if RECORD.exists() and (breaks := broken(json.loads(RECORD.read_text()), current)):
+    if breaks := broken(recorded(), current):
         raise SystemExit(f"These promises are broken: {breaks}")
     RECORD.write_text(
         "{\n" + ",\n".join(f"{json.dumps(key)}: {json.dumps(value)}" for key, value in current.items()) + "\n}\n"

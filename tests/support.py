@@ -20,11 +20,11 @@ from hypothesis import strategies as st
 
 import xl_reserve as xr
 import xl_reserve_udfs as udfs
-from xl_reserve_udfs.calls import FAULT
+from xl_reserve_udfs.catalogue.registry import functions
 from xl_reserve_udfs.cells.values import ERRORS
 from xl_reserve_udfs.cli import main
-from xl_reserve_udfs.evaluation import evaluate_formula
-from xl_reserve_udfs.registry import functions
+from xl_reserve_udfs.formulas.calls import FAULT
+from xl_reserve_udfs.formulas.without_excel import evaluate_formula
 
 ROOT = Path(__file__).parent.parent
 SHARED = Path(os.environ.get("XL_RESERVE_SHARED", ROOT.parent / "shared"))

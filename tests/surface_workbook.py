@@ -8,8 +8,8 @@ import xlsxwriter
 
 from support import option_words
 from xl_reserve.errors import ReserveError
-from xl_reserve_udfs.evaluation import evaluate_formula
-from xl_reserve_udfs.registry import functions
+from xl_reserve_udfs.catalogue.registry import functions
+from xl_reserve_udfs.formulas.without_excel import evaluate_formula
 
 
 def formula(function, table, option=""):

@@ -1,5 +1,6 @@
 """Property and casualty loss reserving. The names in ``__all__`` are the public API; all else is private."""
 
+from xl_reserve.calibrated.recommended import recommended_range
 from xl_reserve.development.factors import factors
 from xl_reserve.development.interpolation import interpolate
 from xl_reserve.development.menu import averages
@@ -29,20 +30,19 @@ from xl_reserve.methods.lemaire import lemaire
 from xl_reserve.methods.london import london
 from xl_reserve.methods.munich import munich
 from xl_reserve.methods.separation import separation
-from xl_reserve.methods.unified import unified
-from xl_reserve.models.collective import collective
+from xl_reserve.models.collective.method import collective
 from xl_reserve.models.csr import csr
-from xl_reserve.models.cycle import cycle
-from xl_reserve.models.glm import glm
-from xl_reserve.models.glm_search import glm_search
+from xl_reserve.models.cycle.method import cycle
+from xl_reserve.models.glm.method import glm
+from xl_reserve.models.glm.search import glm_search
 from xl_reserve.models.growth import growth
 from xl_reserve.models.hayne import hayne
-from xl_reserve.models.hierarchical import hierarchical
+from xl_reserve.models.hierarchical.method import hierarchical
 from xl_reserve.models.paid_incurred import paid_incurred
-from xl_reserve.models.recommended import recommended_range
 from xl_reserve.models.reduced import reduced
-from xl_reserve.models.regression import regression
-from xl_reserve.models.trends import ptf, ptf_joint
+from xl_reserve.models.regression.method import regression
+from xl_reserve.models.trends.method import ptf, ptf_joint
+from xl_reserve.models.unified import unified
 from xl_reserve.special.excess import excess
 from xl_reserve.special.mixed_exponential import mixed_exponential
 from xl_reserve.special.reform import reform

@@ -88,7 +88,7 @@ class Result(_Frozen):
     def to_frame(self, name: str | None = None, *, percentiles: ArrayLike = PERCENTILES) -> pd.DataFrame:
         return self.table(name, percentiles=percentiles).to_frame()
 
-    def _noted(self, notes: Iterable[Note]) -> Self:
+    def with_notes(self, notes: Iterable[Note]) -> Self:
         """The same result with further notes."""
         return replaced(self, notes=(*self.notes, *notes))
 

@@ -13,7 +13,7 @@ from openpyxl.utils import range_boundaries
 
 import xl_reserve_udfs as udfs
 from support import missing
-from xl_reserve_udfs.registry import functions
+from xl_reserve_udfs.catalogue.registry import functions
 from xl_reserve_udfs.templates.calculation import Calculation
 
 SYSTEM_PYTHON = "/usr/bin/python3"

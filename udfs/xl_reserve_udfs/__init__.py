@@ -9,8 +9,8 @@ from typing import Any
 
 def __getattr__(name: str) -> Any:
     if name.startswith("XLR_") or name == "__all__":
-        from xl_reserve_udfs.registration import registered
-        from xl_reserve_udfs.registry import functions
+        from xl_reserve_udfs.catalogue.registry import functions
+        from xl_reserve_udfs.formulas.for_xlwings import registered
 
         if name == "__all__":
             return list(functions())

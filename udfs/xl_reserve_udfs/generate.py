@@ -2,10 +2,11 @@
 
 from pathlib import Path
 
-from xl_reserve_udfs.reference import reference
+from xl_reserve_udfs.catalogue.registry import OPTIONS, sections
+from xl_reserve_udfs.manual.reference import reference
 from xl_reserve_udfs.templates import TEMPLATES
 
 if __name__ == "__main__":
-    Path("docs/functions.md").write_text(reference(), encoding="utf-8", newline="\n")
+    Path("docs/functions.md").write_text(reference(sections(), OPTIONS), encoding="utf-8", newline="\n")
     for name, template in TEMPLATES.items():
         Path(f"workbooks/{name}.xlsx").write_bytes(template.build())

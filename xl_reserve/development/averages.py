@@ -16,6 +16,7 @@ from xl_reserve.arrays import Floats, Mask, cancels, divide
 from xl_reserve.errors import InputError, MethodError
 from xl_reserve.notes import Note, assumed, method, warning
 from xl_reserve.text import counted, some
+from xl_reserve.triangles.naming import cell_name, step_names
 from xl_reserve.triangles.triangle import Triangle
 
 POWERS = {"volume": 1, "simple": 0, "regression": 2, "geometric": 0, "recency": 0}
@@ -114,7 +115,7 @@ def _averaged(
     power, (paired, base, following, ratios) = POWERS[average], pairs
     emphasis = used
     if average == "recency":
-        emphasis = used * triangle._calendar_periods()[:, :-1]
+        emphasis = used * triangle.calendar.periods()[:, :-1]
     scale = emphasis * pair_weights(base, power)
     bottom = (scale * base).sum(axis=0)
     has_pairs = (used > 0).any(axis=0)
@@ -130,7 +131,7 @@ def _averaged(
     from_zero = ((used > 0) & (base == 0) & (following != 0)).any(axis=0) & ~no_base
     if from_zero.any():
         rule = "counts in the factor, but not in sigma" if power == 1 else "has no ratio and is left out"
-        notes.append(assumed(f"A pair that starts from zero {rule}: {some(triangle._steps(from_zero))}."))
+        notes.append(assumed(f"A pair that starts from zero {rule}: {some(step_names(triangle, from_zero))}."))
     return Averages(factors, power, base, ratios, used, emphasis, given, paired & (given == 0), no_base, notes)
 
 
@@ -144,7 +145,7 @@ def _given_weights(triangle: Triangle, weights: ArrayLike, paired: Mask, notes: 
     grid = np.atleast_2d(checks.array("weights", weights))
     origins, steps = paired.shape
     if grid.ndim == 2 and len(grid) == origins - 1 and not paired[-1].any():
-        grid = np.insert(grid, int(np.argsort(triangle._given_order())[-1]), np.nan, axis=0)
+        grid = np.insert(grid, int(np.argsort(triangle.as_given.order)[-1]), np.nan, axis=0)
     if grid.ndim > 2 or len(grid) < origins or grid.shape[1] < steps:
         raise InputError(
             f"weights is {' by '.join(map(str, np.shape(weights))) or 'one number'}, but the link ratios are "
@@ -153,16 +154,18 @@ def _given_weights(triangle: Triangle, weights: ArrayLike, paired: Mask, notes: 
     grid = np.nan_to_num(grid, nan=1.0)
     if (grid < 0).any():
         raise InputError("weights cannot be negative. Use 0 to leave a link ratio out.")
-    rows = triangle._given_rows if len(grid) >= triangle._given_rows else origins
-    laid = triangle._from_given("weights", grid[:rows, :steps])
-    if rows < triangle._given_rows and triangle._rows.min() > 0:
+    rows = triangle.as_given.row_count if len(grid) >= triangle.as_given.row_count else origins
+    laid = triangle.as_given.oldest_first("weights", grid[:rows, :steps])
+    if rows < triangle.as_given.row_count and triangle.as_given.rows.min() > 0:
         notes.append(warning("The rows of weights are taken to start below the Prior row. Check that they line up."))
     if (grid != 1).sum() > (paired & (laid != 1)).sum() and (laid[~paired] == 1).any():
         notes.append(warning("Some weights lie where there is no link ratio. Check that the grid lines up."))
     for row in np.flatnonzero((paired & (laid != 1)).any(axis=1)):
         for wording, chosen in (("Left out", laid[row] == 0), ("Reweighted", (laid[row] != 0) & (laid[row] != 1))):
             if (chosen & paired[row]).any():
-                notes.append(Note("Assumed", f"{wording}: {some(triangle._steps(chosen & paired[row]))}.", int(row)))
+                notes.append(
+                    Note("Assumed", f"{wording}: {some(step_names(triangle, chosen & paired[row]))}.", int(row))
+                )
     return laid
 
 
@@ -180,7 +183,9 @@ def _drop_extremes(triangle: Triangle, used: Floats, ratios: Floats, high: int, 
     notes = [method(f"At each age the {high} highest and {low} lowest of those ratios are dropped.")]
     if too_few.any():
         needed = counted(high + low + 1, "ratio")
-        notes.append(assumed(f"Nothing is dropped where there are under {needed}: {some(triangle._steps(too_few))}."))
+        notes.append(
+            assumed(f"Nothing is dropped where there are under {needed}: {some(step_names(triangle, too_few))}.")
+        )
     return notes
 
 
@@ -188,7 +193,7 @@ def _logs(triangle: Triangle, ratios: Floats, counts: Mask) -> Floats:
     if (counts & (ratios <= 0)).any():
         row, column = np.argwhere(counts & (ratios <= 0))[0]
         raise MethodError(
-            f"The link ratio from {triangle._cell(row, column)} is not positive, so it has no geometric "
+            f"The link ratio from {cell_name(triangle, row, column)} is not positive, so it has no geometric "
             "average. Leave it out with weights, or use average=volume."
         )
     return np.log(np.where(counts, ratios, 1.0))

@@ -10,6 +10,7 @@ from xl_reserve.development.pattern import Averaging, LinkPattern, Pattern, link
 from xl_reserve.development.sigma import SIGMA_RULES, Scatter, scatter
 from xl_reserve.results import table
 from xl_reserve.tables import Label, Table
+from xl_reserve.triangles.naming import step_names
 from xl_reserve.triangles.triangle import TriangleLike, require_ratios
 from xl_reserve.triangles.views import TriangleResult
 
@@ -19,22 +20,22 @@ SIGMA_HELP = "By link ratio: the factor, its standard error, Mack's sigma and th
 
 class Factors(TriangleResult):
     factors: Floats
-    _pattern: LinkPattern
+    pattern: LinkPattern
     _sigma_rule: str
 
     default_table = "Factors"
 
     @table("Factors", "A bare row of age-to-age factors, ready to pass as `factors`.")
     def _factors(self) -> Table:
-        return Table(self.triangle._steps(), self.factors[:, None].tolist(), labels=0, bare=True)
+        return Table(step_names(self.triangle), self.factors[:, None].tolist(), labels=0, bare=True)
 
     @table("Pattern", PATTERN_HELP)
     def _pattern_table(self) -> Table:
-        return pattern_table(self._pattern)
+        return pattern_table(self.pattern)
 
     @table("Sigma", SIGMA_HELP)
     def _sigma_table(self) -> Table:
-        return sigma_table(self._pattern, scatter(self._pattern, self._sigma_rule))
+        return sigma_table(self.pattern, scatter(self.pattern, self._sigma_rule))
 
 
 def factors(triangle: TriangleLike, *, sigma: str = "mack", **averaging: Unpack[Averaging]) -> Factors:
@@ -49,7 +50,7 @@ def factors(triangle: TriangleLike, *, sigma: str = "mack", **averaging: Unpack[
         triangle=triangle,
         notes=(*triangle.notes, *pattern.notes),
         factors=pattern.factors,
-        _pattern=pattern,
+        pattern=pattern,
         _sigma_rule=checks.choice("sigma", sigma, SIGMA_RULES),
     )
 
@@ -58,7 +59,7 @@ def age_labels(pattern: Pattern) -> list[Label]:
     """The triangle's ages, continued in their own style for as far as the factors run."""
     triangle = pattern.triangle
     further = range(1, len(pattern.factors) - len(pattern.within) + 1)
-    last, months = triangle.ages[-1], float(triangle._calendar.ages[-1])
+    last, months = triangle.ages[-1], float(triangle.calendar.ages[-1])
     if isinstance(last, float | int):
         before = triangle.ages[-2] if len(triangle.ages) > 1 else None
         step = triangle.dev_months if last == months else last - before if isinstance(before, float | int) else 1
@@ -84,7 +85,7 @@ def pattern_table(pattern: Pattern) -> Table:
 def sigma_table(pattern: LinkPattern, fit: Scatter, tail: tuple[float, float] | None = None) -> Table:
     """``tail`` is the standard error and sigma of a last row for the tail."""
     columns = (np.sqrt(fit.factor_variance), np.sqrt(fit.variance), pattern.averages.counted.sum(axis=0))
-    rows = list(zip(pattern.triangle._steps(), pattern.within, *columns))
+    rows = list(zip(step_names(pattern.triangle), pattern.within, *columns))
     if tail:
         rows.append(("Tail", pattern.beyond, *tail, 0))
     return Table.of_rows(("Ages", "Factor", "Factor SE", "Sigma", "Ratios"), rows)

@@ -12,6 +12,7 @@ from xl_reserve.errors import InputError, MethodError
 from xl_reserve.notes import assumed, method
 from xl_reserve.results import table
 from xl_reserve.tables import Table
+from xl_reserve.triangles.provenance import guessed_years
 from xl_reserve.triangles.triangle import TriangleLike, as_triangle
 from xl_reserve.triangles.views import TriangleResult
 
@@ -60,7 +61,7 @@ def interpolate(
         raise InputError("ages must be months above 0 in rising order, such as 6, 18, 30.")
     if (pattern.steps <= 0).any():
         raise MethodError("A factor is not positive, so there is no pattern to interpolate. Select a factor there.")
-    months = triangle._calendar.ages
+    months = triangle.calendar.ages
     known = np.append(
         months, months[-1] + triangle.dev_months * np.arange(1, len(pattern.steps) - len(pattern.within) + 1)
     )
@@ -86,7 +87,7 @@ def interpolate(
                 "Before the first age the share is that of the whole origin period, exposure still to come included."
             )
         )
-    notes += triangle._guessed_years()
+    notes += guessed_years(triangle)
     return Interpolated(
         triangle=triangle, notes=(*triangle.notes, *pattern.notes, *notes), ages=wanted, developed=developed
     )

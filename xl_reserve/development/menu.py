@@ -13,6 +13,8 @@ from xl_reserve.notes import assumed, method
 from xl_reserve.results import table
 from xl_reserve.tables import Table
 from xl_reserve.text import some
+from xl_reserve.triangles.by_origin import grid_table
+from xl_reserve.triangles.naming import step_name, step_names
 from xl_reserve.triangles.triangle import Triangle, TriangleLike, require_ratios
 from xl_reserve.triangles.views import TriangleResult
 
@@ -28,12 +30,12 @@ class Menu(TriangleResult):
 
     @table("Averages", "A row for each kind of average, and a column for each link ratio.")
     def _averages(self) -> Table:
-        return Table(["Average", *self.triangle._steps()], [self.names, *self.candidates.T])
+        return Table(["Average", *step_names(self.triangle)], [self.names, *self.candidates.T])
 
     @table("Reserves", "The chain ladder reserve under each average, without a tail.")
     def _reserves(self) -> Table:
         triangle = self.triangle
-        future = triangle._future_steps()
+        future = triangle.future_steps()
         rows = [*self.candidates[:-1], trended_ratios(triangle, self._counts)]
         reserves = [(triangle.latest * (np.where(future, row, 1.0).prod(axis=1) - 1)).sum() for row in rows]
         return Table.of({"Average": self.names, "Reserve": reserves})
@@ -45,26 +47,26 @@ class Menu(TriangleResult):
             base, ratios = triangle.values[counts, step], triangle.ratios[counts, step]
             error = regression_fit(base, base * ratios)[1] / np.sqrt((base**2).sum()) if len(base) else np.nan
             extremes = (ratios.min(), ratios.max()) if len(base) else (np.nan, np.nan)
-            rows.append((triangle._step(step), len(base), *extremes, error, *lognormal_fit(ratios)))
+            rows.append((step_name(triangle, step), len(base), *extremes, error, *lognormal_fit(ratios)))
         return Table.of_rows(("Ages", "Ratios", "Lowest", "Highest", "Factor SE", "Log mean", "Log SD"), rows)
 
     @table("Trended ratios", "The link ratios, with each future one read off its age's line by origin.")
     def _trended(self) -> Table:
         triangle = self.triangle
-        future = triangle._future_steps()
-        return triangle._grid(
-            np.where(future, trended_ratios(triangle, self._counts), triangle.ratios), triangle._steps()
+        future = triangle.future_steps()
+        return grid_table(
+            triangle, np.where(future, trended_ratios(triangle, self._counts), triangle.ratios), step_names(triangle)
         )
 
     @table("Detrended", "The triangle with each age's growth by origin removed, at the level of its latest origin.")
     def _detrended(self) -> Table:
-        values, starts = self.triangle.values.copy(), self.triangle._calendar.starts
+        values, starts = self.triangle.values.copy(), self.triangle.calendar.starts
         for column in values.T:
             if (positive := column > 0).sum() > 1:
                 column *= np.exp(
                     fit_line(starts[positive], np.log(column[positive]))[1] * (starts[positive].max() - starts)
                 )
-        return self.triangle._grid(values)
+        return grid_table(self.triangle, values)
 
 
 def averages(triangle: TriangleLike, *, last: int = 5, weights: ArrayLike | None = None) -> Menu:
@@ -87,7 +89,9 @@ def averages(triangle: TriangleLike, *, last: int = 5, weights: ArrayLike | None
         )
 
     mean, sd = by_age(lambda ratios: lognormal_fit(ratios)[0]), by_age(lambda ratios: lognormal_fit(ratios)[1])
-    next_origin = np.minimum((triangle._latest_age[:, None] > np.arange(counts.shape[1])).sum(axis=0), len(counts) - 1)
+    next_origin = np.minimum(
+        (triangle.latest_column[:, None] > np.arange(counts.shape[1])).sum(axis=0), len(counts) - 1
+    )
     rows = [
         *(
             (f"{name.capitalize()}{f', last {span}' if span else ''}", averaged(average=name, last=span))
@@ -114,7 +118,8 @@ def averages(triangle: TriangleLike, *, last: int = 5, weights: ArrayLike | None
     if np.isnan(mean).any():
         notes.append(
             assumed(
-                f"There is no lognormal factor where a ratio is 1 or less: {some(triangle._steps(np.isnan(mean)))}."
+                "There is no lognormal factor where a ratio is 1 or less: "
+                f"{some(step_names(triangle, np.isnan(mean)))}."
             )
         )
     names, candidates = zip(*rows)
@@ -125,7 +130,7 @@ def averages(triangle: TriangleLike, *, last: int = 5, weights: ArrayLike | None
 
 def trended_ratios(triangle: Triangle, counts: Mask) -> Floats:
     """Each age's line through its ratios by origin, at every origin."""
-    starts, lines = triangle._calendar.starts, np.full(counts.shape, np.nan)
+    starts, lines = triangle.calendar.starts, np.full(counts.shape, np.nan)
     for step, (ratios, kept) in enumerate(zip(triangle.ratios.T, counts.T)):
         if kept.any():
             intercept, slope = fit_line(starts[kept], ratios[kept]) if kept.sum() > 2 else (ratios[kept].mean(), 0.0)

@@ -14,6 +14,7 @@ from xl_reserve.errors import InputError, MethodError
 from xl_reserve.keywords import accepted, refuse_unknown
 from xl_reserve.notes import Note, assumed, method, warning
 from xl_reserve.text import counted, some, spell
+from xl_reserve.triangles.naming import step_name, step_names
 from xl_reserve.triangles.triangle import Triangle
 
 
@@ -79,7 +80,7 @@ class Pattern:
     @property
     def ldf(self) -> Floats:
         """The cumulative factor from each origin's latest age."""
-        return self.to_ultimate[self.triangle._latest_age]
+        return self.to_ultimate[self.triangle.latest_column]
 
     @property
     def shares(self) -> Floats:
@@ -88,12 +89,12 @@ class Pattern:
 
     def developed(self) -> Floats:
         """The share of the ultimate reached by each age. Methods that start from an expected loss need it."""
-        first = int(self.triangle._latest_age.min())
+        first = int(self.triangle.latest_column.min())
         wrong = np.flatnonzero(self.within[first:] <= 0)
         if wrong.size:
             step = first + wrong[0]
             raise MethodError(
-                f"The factor at {self.triangle._step(step)} is {self.within[step]:.4g}, so the share developed is "
+                f"The factor at {step_name(self.triangle, step)} is {self.within[step]:.4g}, so the share developed is "
                 "not positive. Select a positive factor there, or use chain ladder."
             )
         to_ultimate = self.to_ultimate
@@ -128,13 +129,13 @@ def link_pattern(triangle: Triangle, **selection: Unpack[Selection]) -> LinkPatt
             assumed(f"The last {counted(len(given) - steps, 'factor')} given will extend the triangle as a tail.")
         )
     if (averages.no_base & ~selected).any():
-        ages = some(triangle._steps(averages.no_base & ~selected))
+        ages = some(step_names(triangle, averages.no_base & ~selected))
         notes.append(assumed(f"The factor is taken as 1 where the earlier amounts add to zero: {ages}."))
     if np.isnan(factors).any():
         notes.append(_without_pairs(triangle, averages, np.isnan(factors[:steps])))
         factors = np.nan_to_num(factors, nan=1.0)
     if (factors <= 0).any():
-        ages = some(triangle._steps(factors[:steps] <= 0))
+        ages = some(step_names(triangle, factors[:steps] <= 0))
         notes.append(warning(f"The factor is zero or negative at {ages}, so projections through it mean little."))
     tail, shares, found = timed_tail(selection, factors, triangle.dev_months)
     if not isinstance(selection.get("tail"), str) and tail == 1 and len(given) <= steps:
@@ -172,7 +173,7 @@ def given_factors(triangle: Triangle, factors: ArrayLike | None) -> Floats:
 
 
 def _selection_notes(triangle: Triangle, factors: Floats, averages: Floats, selected: Mask) -> list[Note]:
-    notes = [method(f"Selected factors replace the average at {some(triangle._steps(selected), 12)}.")]
+    notes = [method(f"Selected factors replace the average at {some(step_names(triangle, selected), 12)}.")]
     comparable = selected & (averages > 0)
     gap = np.log(factors[comparable] / averages[comparable]).sum()
     if abs(gap) > np.log(2):
@@ -187,10 +188,12 @@ def _selection_notes(triangle: Triangle, factors: Floats, averages: Floats, sele
 
 def _without_pairs(triangle: Triangle, averages: Averages, empty: Mask) -> Note:
     """An age with no link ratio is an error if any origin has still to pass through it."""
-    needed = np.flatnonzero(empty & (np.arange(len(empty)) >= triangle._latest_age.min()))
+    needed = np.flatnonzero(empty & (np.arange(len(empty)) >= triangle.latest_column.min()))
     if needed.size:
-        step = triangle._step(needed[0])
+        step = step_name(triangle, needed[0])
         if averages.excluded[:, needed[0]].any():
             raise MethodError(f"The weights leave out every link ratio at {step}. Keep one, or select a factor there.")
         raise MethodError(f"No origin is observed at both ages of {step}. Select a factor there.")
-    return assumed(f"No link ratio is left at {some(triangle._steps(empty))}; no origin needs one, and 1 is shown.")
+    return assumed(
+        f"No link ratio is left at {some(step_names(triangle, empty))}; no origin needs one, and 1 is shown."
+    )

@@ -11,6 +11,7 @@ from xl_reserve.development.tail import decay_line
 from xl_reserve.errors import MethodError
 from xl_reserve.notes import Note, assumed, method, warning
 from xl_reserve.text import some
+from xl_reserve.triangles.naming import step_names
 
 SIGMA_RULES = ("mack", "loglinear")
 
@@ -94,7 +95,7 @@ def mack_rule(earlier: float, before: float) -> float:
 def _fill(pattern: LinkPattern, variance: Floats, estimated: Mask, rule: str) -> list[Note]:
     """Give a sigma to each age that has fewer than two ratios."""
     triangle = pattern.triangle
-    ages = some(triangle._steps(~estimated))
+    ages = some(step_names(triangle, ~estimated))
     if not estimated.any():
         return _fill_sparse(pattern, variance)
 
@@ -117,7 +118,7 @@ def _fill_sparse(pattern: LinkPattern, variance: Floats) -> list[Note]:
     """No age has two ratios. A triangle that is too small is refused; one that is mostly zeros gets a cautious rule."""
     triangle, averages = pattern.triangle, pattern.averages.sample
     variance[:] = (averages.counted * np.abs(averages.base) ** averages.power * (averages.ratios - 1) ** 2).sum(axis=0)
-    if not (triangle.latest[triangle._latest_age < len(variance)] != 0).any():
+    if not (triangle.latest[triangle.latest_column < len(variance)] != 0).any():
         return [assumed("No age has two link ratios, but no open origin has an amount to develop.")]
     if (averages.weights > 0).sum(axis=0).max() < 2:
         raise MethodError(

@@ -58,7 +58,8 @@ def timed_tail(choice: Tail, factors: Floats, dev_months: int) -> tuple[float, F
     A fitted tail is the product of the next 100 factors on the decay line, and is paid as they fall due, unless
     ``tail_decay`` or ``tail_years`` says otherwise.
     """
-    tail, grown = choice.get("tail"), np.empty(0)
+    tail = choice.get("tail")
+    grown: Floats = np.empty(0)
     if isinstance(tail, str):
         checks.choice("tail, unless it is a number,", tail, ["fitted"])
         grown, notes = _fitted_growth(factors)

@@ -16,6 +16,8 @@ from xl_reserve.notes import assumed, method, warning
 from xl_reserve.results import table
 from xl_reserve.tables import Table
 from xl_reserve.text import some, spell
+from xl_reserve.triangles.naming import step_names
+from xl_reserve.triangles.provenance import guessed_years
 from xl_reserve.triangles.triangle import TriangleLike, require_ratios
 from xl_reserve.triangles.views import TriangleResult
 
@@ -121,7 +123,7 @@ def tail_curves(
     """
     triangle, chosen = require_ratios(triangle), checks.choice("tail_curve", tail_curve, CURVES)
     pattern = link_pattern(triangle, factors=factors, **averaging)
-    known, months = pattern.within, triangle._calendar.ages
+    known, months = pattern.within, triangle.calendar.ages
     further = FITTED_STEPS
     if cutoff is not None:
         further = int((checks.number("cutoff", cutoff, 0, 12_000) - months[-1]) // triangle.dev_months)
@@ -154,7 +156,7 @@ def tail_curves(
     )
     notes = [*triangle.notes, *(note for note in pattern.notes if "no tail" not in note.text)]
     if cutoff is not None:
-        notes += triangle._guessed_years()
+        notes += guessed_years(triangle)
     notes.append(
         method(
             f"Curves are fitted to {used.sum()} factors, and run to age "
@@ -167,10 +169,12 @@ def tail_curves(
         )
     elif (flat := in_range & (known <= 1)).any():
         notes.append(
-            assumed(f"Factors of 1 or less are left out, which lengthens the tail: {some(triangle._steps(flat))}.")
+            assumed(f"Factors of 1 or less are left out, which lengthens the tail: {some(step_names(triangle, flat))}.")
         )
     if (tiny := in_range & (known > 1) & ~moving).any():
-        notes.append(warning(f"Left out, as they hardly move: {some(triangle._steps(tiny))}. See fit_from and fit_to."))
+        notes.append(
+            warning(f"Left out, as they hardly move: {some(step_names(triangle, tiny))}. See fit_from and fit_to.")
+        )
     if len(pattern.factors) > len(known):
         notes.append(assumed("Factors given beyond the triangle are not used: the curves start at its last age."))
     if curves["inverse power"].slope > -2:

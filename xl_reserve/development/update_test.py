@@ -13,6 +13,7 @@ from xl_reserve.notes import method
 from xl_reserve.results import table
 from xl_reserve.tables import Table
 from xl_reserve.text import counted, percent
+from xl_reserve.triangles.naming import step_names
 from xl_reserve.triangles.triangle import TriangleLike, require_ratios
 from xl_reserve.triangles.views import TriangleResult
 
@@ -37,18 +38,18 @@ class FactorTest(TriangleResult):
 
     @table("Summary", "By link ratio: the old and the refitted factor, the test, the decision and the factor to carry.")
     def _summary(self) -> Table:
-        rows = zip(self.triangle._steps(), self._trials[self._chosen], self.decisions, self.factors)
+        rows = zip(step_names(self.triangle), self._trials[self._chosen], self.decisions, self.factors)
         headings = ("Ages", "Old factor", "New factor", "Statistic", "Critical", "p", "Decision", "Factor")
         return Table.of_rows(headings, [(step, *trial, decision, factor) for step, trial, decision, factor in rows])
 
     @table("All tests", "The p-value of each of the three tests.")
     def _all_tests(self) -> Table:
         columns = {f"{name.capitalize()} p": [trial.p for trial in trials] for name, trials in self._trials.items()}
-        return Table.of({"Ages": self.triangle._steps(), **columns})
+        return Table.of({"Ages": step_names(self.triangle), **columns})
 
     @table("Factors", "A bare row of the factors to carry.")
     def _factors(self) -> Table:
-        return Table(self.triangle._steps(), self.factors[:, None].tolist(), labels=0, bare=True)
+        return Table(step_names(self.triangle), self.factors[:, None].tolist(), labels=0, bare=True)
 
 
 def factor_test(
@@ -75,7 +76,7 @@ def factor_test(
     window = len(triangle.origins) if last is None else checks.whole("last", last, 2)
     steps = len(triangle.ages) - 1
     prior = given_factors(triangle, _padded(factors, steps, diagonals))
-    is_new = triangle._calendar.dates()[:, 1:] > triangle._valuation - diagonals * triangle.dev_months
+    is_new = triangle.calendar.dates()[:, 1:] > triangle.valuation - diagonals * triangle.dev_months
 
     trials: dict[str, list[_Trial]] = {name: [] for name in TESTS}
     for step in range(steps):
@@ -157,7 +158,8 @@ def _likelihood(x: Floats, y: Floats, new: np.ndarray, window: slice, prior: flo
     ratios = y / x
     (mean, sd), (new_mean, new_sd) = lognormal_fit(ratios[~new]), lognormal_fit(ratios[window])
     old, refitted = 1 + np.exp(mean) if np.isnan(prior) else prior, 1 + np.exp(new_mean)
-    if not (new.any() and sd > 1e-12 and new_sd > 1e-12 and old > 1):
+    has_scatter = sd > 1e-12 and new_sd > 1e-12
+    if not (new.any() and has_scatter and old > 1):
         return _Trial(old, refitted)
     count, shift = len(ratios[window]), new_mean - np.log(old - 1)
     statistic = float(count * (2 * np.log(sd / new_sd) + divide(new_sd**2 + shift**2, sd**2) - 1))

@@ -17,6 +17,7 @@ from xl_reserve.notes import method
 from xl_reserve.results import table
 from xl_reserve.tables import Table
 from xl_reserve.text import percent
+from xl_reserve.triangles.naming import step_name
 from xl_reserve.triangles.triangle import Triangle, TriangleLike, require_ratios
 from xl_reserve.triangles.views import TriangleResult
 from xl_reserve.uncertainty.normality import shapiro_francia
@@ -133,7 +134,7 @@ def _normal_verdict(statistic: float, mean: float, variance: float) -> Verdict:
 def _diagonals(triangle: Triangle, ratios: Floats) -> list[tuple[float, ...]]:
     """The smaller of a diagonal's counts of low and high ratios, and its exact mean and variance under chance."""
     medians = [np.median(column[~np.isnan(column)]) if not np.isnan(column).all() else np.nan for column in ratios.T]
-    periods, rows = triangle._calendar_periods()[:, 1:], list[tuple[float, ...]]()
+    periods, rows = triangle.calendar.periods()[:, 1:], list[tuple[float, ...]]()
     for period in np.unique(periods[~np.isnan(ratios)]).tolist():
         low, high = (int((side & (periods == period)).sum()) for side in (ratios < medians, ratios > medians))
         if (n := low + high) > 1:
@@ -173,7 +174,7 @@ def _intercepts(triangle: Triangle, ratios: Floats) -> list[tuple[str | float, .
             t = intercept / error
             rows.append(
                 (
-                    triangle._step(step),
+                    step_name(triangle, step),
                     intercept,
                     average - intercept * len(x) / x.sum(),
                     t,

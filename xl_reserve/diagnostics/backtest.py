@@ -8,10 +8,10 @@ from numpy.typing import ArrayLike
 
 from xl_reserve import checks
 from xl_reserve.arrays import Floats, Ints
+from xl_reserve.calibrated.recommended import FITTED
 from xl_reserve.development.pattern import LinkPattern
 from xl_reserve.errors import InputError, LimitError, MethodError
 from xl_reserve.models.csr import Settlement, premium_for
-from xl_reserve.models.recommended import FITTED
 from xl_reserve.notes import Note, assumed, method, warning
 from xl_reserve.results import table
 from xl_reserve.tables import Table
@@ -86,9 +86,9 @@ def backtest(
         try:
             earlier = as_at(whole, cut)
             origins = np.arange(len(earlier.origins))
-            reached = np.minimum(whole._latest_age[origins], len(earlier.ages) - 1)
+            reached = np.minimum(whole.latest_column[origins], len(earlier.ages) - 1)
             paid = whole.values[origins, reached] - earlier.latest
-            reached = np.where(np.isnan(paid), earlier._latest_age, reached)
+            reached = np.where(np.isnan(paid), earlier.latest_column, reached)
             with repeated(2 * cuts):
                 for name, law in _ranges(earlier, reached, premium[origins], systemic, simulation, notes):
                     actual, (low, high) = float(np.nansum(paid)), law.quantiles(np.array([0.05, 0.95])).tolist()
@@ -113,14 +113,14 @@ def _ranges(
     earlier: Triangle, reached: Ints, premium: Floats, systemic: float, simulation: Simulation, notes: list[Note]
 ) -> Iterator[tuple[str, Distribution]]:
     errors = mack(earlier)
-    payments = errors._payments() * (np.arange(len(earlier.ages) - 1) < reached[:, None])
-    mean, se = float(payments.sum()), errors._window_se(earlier._latest_age, reached)
+    payments = errors.step_payments() * (np.arange(len(earlier.ages) - 1) < reached[:, None])
+    mean, se = float(payments.sum()), errors.window_se(earlier.latest_column, reached)
     constants = FITTED._replace(systemic=systemic)
-    late = constants.late_risk**2 * (errors.ultimate**2 @ (reached > earlier._latest_age))
+    late = constants.late_risk**2 * (errors.ultimate**2 @ (reached > earlier.latest_column))
     yield "Recommended", constants.distribution(mean, float(np.sqrt(se**2 + (systemic * mean) ** 2 + late)))
     yield "Mack", Matched(mean, se, "lognormal")
     draws: dict[str, Callable[[], Floats]] = {
-        "Bootstrap": lambda: _bootstrapped(errors._pattern, reached, simulation),
+        "Bootstrap": lambda: _bootstrapped(errors.pattern, reached, simulation),
         "CSR": lambda: Settlement(earlier, premium).simulate(simulation, reached)[1].sum(axis=1),
     }
     for name, draw in draws.items():
@@ -132,7 +132,7 @@ def _ranges(
 
 
 def _bootstrapped(pattern: LinkPattern, reached: Ints, simulation: Simulation) -> Floats:
-    resampler, steps = prepare(pattern, None)[0], reached - pattern.triangle._latest_age
+    resampler, steps = prepare(pattern, None)[0], reached - pattern.triangle.latest_column
     simulation.afford(nanoseconds=resampler.nanoseconds(split=True), stored=1)
 
     def work(batch: Batch) -> Floats:

@@ -10,6 +10,7 @@ from xl_reserve.results import table
 from xl_reserve.tables import Table
 from xl_reserve.text import spell
 from xl_reserve.triangles.description import description
+from xl_reserve.triangles.naming import origin_names
 from xl_reserve.triangles.triangle import Triangle, TriangleLike, as_triangle
 from xl_reserve.triangles.views import TriangleResult
 
@@ -77,7 +78,7 @@ def check(triangle: TriangleLike) -> Check:
 def _cells(triangle: Triangle) -> Iterator[Finding]:
     values = triangle.values
     before = np.pad(values[:, :-1], ((0, 0), (1, 0)), constant_values=np.nan)
-    past = ~triangle._future_cells()
+    past = ~triangle.future_cells()
     for name, mask, text in (
         ("Hole", past & ~triangle.observed, "The cell is blank, so the link ratios into and out of it are lost."),
         ("Negative value", values < 0, "The cumulative amount is {now:,.6g}."),
@@ -107,10 +108,10 @@ def _origins(triangle: Triangle) -> Iterator[Finding]:
         ):
             yield Finding(
                 "Repeated origin",
-                f"Its amounts repeat those of {spell(triangle._named_origins()[origin - 1])}.",
+                f"Its amounts repeat those of {spell(origin_names(triangle)[origin - 1])}.",
                 origin,
             )
-        age = int(triangle._latest_age[origin])
+        age = int(triangle.latest_column[origin])
         others = np.delete(values[:, age], origin)
         others = others[others > 0]
         if len(others) > 1 and (size := values[origin, age] / np.median(others)) > 0 and not 0.01 < size < 100:
@@ -145,7 +146,7 @@ def _ratios(triangle: Triangle) -> Iterator[Finding]:
 
     # Normal scores, capped so that one outlier cannot shift its whole diagonal.
     scores = np.sign(gaps) * np.minimum(-ndtri(tail), 2)
-    dates = triangle._calendar.dates()[:, 1:]
+    dates = triangle.calendar.dates()[:, 1:]
     for date in np.unique(dates[counts]):
         on = counts & (dates == date)
         newest, step = (int(at) for at in np.argwhere(on)[-1])

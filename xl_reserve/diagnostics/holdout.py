@@ -5,6 +5,7 @@ import numpy as np
 from xl_reserve import checks
 from xl_reserve.arrays import Floats, Mask
 from xl_reserve.development.pattern import link_pattern
+from xl_reserve.development.pearson import pearson_fit
 from xl_reserve.diagnostics.residuals import residuals
 from xl_reserve.errors import MethodError
 from xl_reserve.methods.chain_ladder import chain_payments
@@ -17,7 +18,6 @@ from xl_reserve.triangles.triangle import Triangle, TriangleLike, as_triangle
 from xl_reserve.triangles.views import TriangleResult
 from xl_reserve.uncertainty.batches import SEED, SIMS, Batch, Simulation, Stream
 from xl_reserve.uncertainty.distributions import Sample
-from xl_reserve.uncertainty.pearson import pearson_fit
 from xl_reserve.uncertainty.poisson_errors import chain_errors
 from xl_reserve.uncertainty.resampling import Resampler
 
@@ -28,17 +28,17 @@ class Holdout(TriangleResult):
     actual: Floats
     predicted: Floats
     se: Floats
-    _draws: Floats
+    drawn: Floats
     _tested: Mask
     _whole: Triangle
 
     @property
     def percentiles(self) -> Floats:
         """The share of the simulations at or below what was actually paid."""
-        return (self._draws <= self.actual[:, None]).mean(axis=1)
+        return (self.drawn <= self.actual[:, None]).mean(axis=1)
 
     def _table(self, columns: dict[str, Floats]) -> Table:
-        order = [*np.argsort(self.triangle._rows[self._tested]).tolist(), -1]
+        order = [*np.argsort(self.triangle.as_given.rows[self._tested]).tolist(), -1]
         labels = [*(self.triangle.origins[at] for at in np.flatnonzero(self._tested)), "Total"]
         return Table.of(
             {"Origin": [labels[at] for at in order], **{name: values[order] for name, values in columns.items()}},
@@ -50,7 +50,7 @@ class Holdout(TriangleResult):
         "By origin: what was paid, what was predicted with its SE, and where the actual fell in the bootstrap.",
     )
     def _summary(self) -> Table:
-        simulated = {"Mean": self._draws.mean(axis=1), "SD": np.array([Sample(row).sd for row in self._draws])}
+        simulated = {"Mean": self.drawn.mean(axis=1), "SD": np.array([Sample(row).sd for row in self.drawn])}
         return self._table(
             {
                 "Actual": self.actual,
@@ -64,7 +64,7 @@ class Holdout(TriangleResult):
     @table("Percentiles", "The bootstrap's prediction at each level.", levels=True)
     def _percentiles(self, levels: Floats) -> Table:
         return self._table(
-            dict(zip(map(percent, levels), np.array([Sample(row).quantiles(levels) for row in self._draws]).T))
+            dict(zip(map(percent, levels), np.array([Sample(row).quantiles(levels) for row in self.drawn]).T))
         )
 
     @table("One step", "Every cell predicted from the diagonals before it. `XLR_RESIDUALS` gives their means.")
@@ -84,12 +84,12 @@ def holdout(triangle: TriangleLike, *, diagonals: int = 1, sims: int = SIMS, see
     simulation, whole = Simulation.checked(sims, seed), as_triangle(triangle)
     earlier = as_at(whole, checks.whole("diagonals", diagonals, 1, 600))
     pattern, (origins, ages) = link_pattern(earlier), earlier.shape
-    reached = np.minimum(whole._latest_age[:origins], ages - 1)
+    reached = np.minimum(whole.latest_column[:origins], ages - 1)
     paid = whole.values[np.arange(origins), reached] - earlier.latest
-    tested = (reached > earlier._latest_age) & ~np.isnan(paid)
+    tested = (reached > earlier.latest_column) & ~np.isnan(paid)
     if not tested.any():
         raise MethodError("No removed cell can be predicted from the diagonals before it. Use a larger triangle.")
-    held = tested[:, None] & earlier._future_steps() & (np.arange(ages - 1) < reached[:, None])
+    held = tested[:, None] & earlier.future_steps() & (np.arange(ages - 1) < reached[:, None])
     fit, errors = pearson_fit(pattern), chain_errors(pattern, np.pad(held, ((0, 0), (1, 0))))
     informative = fit.counts & (errors.leverage < 1 - 1e-9)
     pool = fit.residuals[informative] / np.sqrt(1 - errors.leverage[informative]) if informative.any() else np.zeros(1)
@@ -118,16 +118,16 @@ def holdout(triangle: TriangleLike, *, diagonals: int = 1, sims: int = SIMS, see
         actual=np.append(paid[tested], paid[tested].sum()),
         predicted=np.append(predicted, predicted.sum()),
         se=np.sqrt(errors.variances.process + errors.variances.parameter)[np.append(tested, True)],
-        _draws=draws,
+        drawn=draws,
         _tested=tested,
         _whole=whole,
     )
     if np.ptp(draws[-1]) == 0:
-        return result._noted([warning("The earlier diagonals show no scatter, so the percentiles mean nothing.")])
+        return result.with_notes([warning("The earlier diagonals show no scatter, so the percentiles mean nothing.")])
     if not 0.025 < (total := result.percentiles[-1]) < 0.975:
         text = (
             f"The actual total fell at {total:.1%} of its prediction's range. Suspect a calendar trend that chain "
             "ladder lacks."
         )
-        return result._noted([warning(text)])
+        return result.with_notes([warning(text)])
     return result

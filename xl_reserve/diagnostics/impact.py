@@ -21,11 +21,13 @@ from xl_reserve.methods.london import london
 from xl_reserve.methods.munich import munich
 from xl_reserve.methods.reserves import Reserves
 from xl_reserve.methods.separation import separation
-from xl_reserve.methods.unified import unified
+from xl_reserve.models.unified import unified
 from xl_reserve.notes import Note, assumed, warning
 from xl_reserve.results import table
 from xl_reserve.tables import Table
 from xl_reserve.text import some
+from xl_reserve.triangles.by_origin import grid_table
+from xl_reserve.triangles.naming import cell_name
 from xl_reserve.triangles.triangle import Triangle, TriangleLike, as_triangle
 from xl_reserve.triangles.views import TriangleResult
 from xl_reserve.uncertainty.batches import afford_refits
@@ -59,11 +61,11 @@ class Impact(TriangleResult):
 
     @table("Impact", "The change in the total reserve for one more unit paid in each cell.")
     def _impact(self) -> Table:
-        return self.triangle._grid(self.impact)
+        return grid_table(self.triangle, self.impact)
 
     @table("Degrees of freedom", "How far each cell pulls its own fitted value: 1 means that it is fitted exactly.")
     def _freedom(self) -> Table:
-        return self.triangle._grid(self.freedom)
+        return grid_table(self.triangle, self.freedom)
 
     @table("Statistics", "The largest impact, the cells beyond 2 and 4, and the effective number of parameters.")
     def _statistics(self) -> Table:
@@ -116,7 +118,7 @@ def impact(
     for origin, age in cells:
         step = 1e-4 * sizes[origin, age] or floor
         up, down = (call(_bumped(triangle, origin, age, change), *inputs, **keywords) for change in (step, -step))
-        fitted = up._fitted_increments()[origin, age] - down._fitted_increments()[origin, age]
+        fitted = up.fitted_increments()[origin, age] - down.fitted_increments()[origin, age]
         effects[:, origin, age] = (up.total_reserve - down.total_reserve) / (2 * step), fitted / (2 * step)
 
     notes = [*base.notes, Note("Method", f"These are central differences of {name}, refitted for each cell.")]
@@ -130,7 +132,8 @@ def impact(
         origin, age = divmod(int(np.nanargmax(np.abs(effects[0]))), len(triangle.ages))
         notes.append(
             warning(
-                f"One more unit at {triangle._cell(origin, age)} moves the reserve by {effects[0, origin, age]:.3g}."
+                f"One more unit at {cell_name(triangle, origin, age)} moves the reserve "
+                f"by {effects[0, origin, age]:.3g}."
             )
         )
     return Impact(
@@ -141,4 +144,4 @@ def impact(
 def _bumped(triangle: Triangle, origin: int, age: int, change: float) -> Triangle:
     values = triangle.values.copy()
     values[origin, age:] += change
-    return triangle._with_values(values)
+    return triangle.with_values(values)

@@ -9,15 +9,16 @@ from numpy.typing import ArrayLike
 from xl_reserve import checks
 from xl_reserve.arrays import Floats, Ints, divide
 from xl_reserve.development.pattern import Averaging, LinkPattern, link_pattern
+from xl_reserve.development.pearson import pearson_fit
 from xl_reserve.development.sigma import scatter
 from xl_reserve.errors import MethodError
 from xl_reserve.notes import method
 from xl_reserve.results import table
 from xl_reserve.tables import Label, Table
+from xl_reserve.triangles.by_origin import grid_table
 from xl_reserve.triangles.triangle import TriangleLike, as_triangle
 from xl_reserve.triangles.views import TriangleResult
 from xl_reserve.uncertainty.normality import NORMAL_PLOT_HELP, normal_plot
-from xl_reserve.uncertainty.pearson import pearson_fit
 
 MODELS = ("mack", "odp", "one step")
 
@@ -34,7 +35,7 @@ class Residuals(TriangleResult):
     @property
     def calendar(self) -> Floats:
         """Each cell's calendar period, counted from 1 at the triangle's first cell."""
-        return self.triangle._calendar_periods()[self.origin, self.age]
+        return self.triangle.calendar.periods()[self.origin, self.age]
 
     @table("Summary", "A row a cell: its place, its actual and fitted amounts, and its residual.")
     def _summary(self) -> Table:
@@ -52,7 +53,7 @@ class Residuals(TriangleResult):
     def _triangle(self) -> Table:
         grid = np.full(self.triangle.shape, np.nan)
         grid[self.origin, self.age] = self.residuals
-        return self.triangle._grid(grid)
+        return grid_table(self.triangle, grid)
 
     @table("By origin", "The count, mean and SD of the residuals of each origin.")
     def _by_origin(self) -> Table:
@@ -107,7 +108,7 @@ def residuals(
                 "intercept."
             )
         )
-    return result._noted(notes)
+    return result.with_notes(notes)
 
 
 def _one_step(pattern: LinkPattern) -> Residuals:

@@ -39,7 +39,7 @@ class Darcy(Comparison):
         return cash_flow_table(self.cash_flows, 12)
 
     @table("Draws", "One simulation a row: the nominal and the economic value.")
-    def _draws(self) -> Table:
+    def drawn(self) -> Table:
         return Table.of(self._bases(), labels=0)
 
     def _bases(self) -> dict[str, Floats]:

@@ -21,6 +21,7 @@ from xl_reserve.methods.schedule import TIMINGS, Schedule
 from xl_reserve.notes import assumed, method
 from xl_reserve.results import table
 from xl_reserve.tables import Table
+from xl_reserve.triangles.provenance import guessed_years
 from xl_reserve.triangles.triangle import TriangleLike, as_triangle
 from xl_reserve.uncertainty.batches import SEED, SIMS, Batch, Simulation
 from xl_reserve.uncertainty.distributions import Sample
@@ -42,7 +43,7 @@ class Economic(Simulated, Comparison):
     def economic_reserve(self) -> Floats:
         return self._economic_draws[:-1].mean(axis=1)
 
-    def _payments(self) -> Floats:
+    def step_payments(self) -> Floats:
         return self._mean_payments
 
     def _own_columns(self) -> Columns:
@@ -136,7 +137,7 @@ def economic(
     notes += [*source.notes(unrestated), *economy_notes, *simulation.notes()]
     notes.append(method(f"Payments fall at the {timing} of each period, and accidents in the middle of their origin."))
     notes.append(method("The triangle is taken as paid amounts. The mean is not a market-consistent value."))
-    notes += triangle._guessed_years()
+    notes += guessed_years(triangle)
     if before.sum() and abs(shift := after.sum() / before.sum() - 1) > 5e-5:
         notes.append(
             assumed(f"Simulated inflation, in place of the embedded rate, moves the mean reserve by {shift:+.2%}.")
@@ -148,10 +149,10 @@ def economic(
         projected=before.sum(axis=1),
         nominal=nominal[-1],
         economic=discounted[-1],
-        _draws=nominal,
+        drawn=nominal,
         _economic_draws=discounted,
         _mean_payments=after,
-        _pattern=pattern,
+        pattern=pattern,
     )
 
 
@@ -159,7 +160,7 @@ def _restatements(pattern: LinkPattern, economy: Economy, schedule: Schedule, du
     """For each open origin, F(index) / F(embedded index) of its future payments."""
     triangle = pattern.triangle
     per_month = economy.steps_per_year / 12
-    began = (triangle._calendar.starts - np.maximum(triangle._valuation, triangle._latest_dates())) * per_month
+    began = (triangle.calendar.starts - np.maximum(triangle.valuation, triangle.latest_dates())) * per_month
     restatements = {}
     for origin in np.flatnonzero(schedule.future.any(axis=1)).tolist():
         payments = due[origin, schedule.future[origin]]

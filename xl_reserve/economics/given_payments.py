@@ -16,6 +16,7 @@ from xl_reserve.methods.reserves import Reserves
 from xl_reserve.methods.schedule import CashFlows, Schedule
 from xl_reserve.notes import Note, assumed, method
 from xl_reserve.text import counted, spell
+from xl_reserve.triangles.naming import cell_name
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,7 +40,7 @@ def given_payments(pattern: Pattern, projection: ProjectionLike, selection: Sele
         if projection.triangle.shape != pattern.triangle.shape:
             raise InputError("projection comes from a triangle of another size. Use the same paid triangle.")
         _check_latest(pattern, projection.latest)
-        payments = projection._payments()
+        payments = projection.step_payments()
     elif isinstance(projection, Square):
         payments = _from_completed(pattern, projection, selection, notes)
     else:
@@ -50,15 +51,15 @@ def given_payments(pattern: Pattern, projection: ProjectionLike, selection: Sele
 
 def _from_completed(pattern: Pattern, projection: Square, selection: Selection, notes: list[Note]) -> Floats:
     triangle = pattern.triangle
-    values = triangle._from_given("Each column of projection", projection.values)
+    values = triangle.as_given.oldest_first("Each column of projection", projection.values)
     ages = values.shape[1] - projection.ends_in_ultimate
     if ages < len(triangle.ages):
         raise InputError(
             f"projection has {counted(ages, 'age')}, but the triangle has {len(triangle.ages)}. "
             "Give a projection of the same paid triangle."
         )
-    _check_latest(pattern, values[np.arange(len(values)), triangle._latest_age])
-    payments = np.where(triangle._future_steps(values.shape[1] - 1), np.diff(values, axis=1), 0.0)
+    _check_latest(pattern, values[np.arange(len(values)), triangle.latest_column])
+    payments = np.where(triangle.future_steps(values.shape[1] - 1), np.diff(values, axis=1), 0.0)
     if np.isnan(payments).any():
         origin = triangle.origins[np.isnan(payments).any(axis=1).argmax()]
         raise InputError(f"projection has a blank future cell for origin {spell(origin)}. Give a completed triangle.")
@@ -79,7 +80,7 @@ def _from_cash_flows(pattern: Pattern, projection: CashFlows) -> Floats:
         )
     if not 0 < len(flows) <= 2400:
         raise InputError(f"projection has {counted(len(flows), 'period')}; give from 1 to 2,400.")
-    steps = max(len(pattern.steps), int(pattern.triangle._latest_age.min()) + len(flows))
+    steps = max(len(pattern.steps), int(pattern.triangle.latest_column.min()) + len(flows))
     schedule = Schedule.of(pattern, steps)
     flows = np.pad(flows, (0, max(0, schedule.periods - len(flows))))
     weights = np.pad(np.abs(chain_payments(pattern)), ((0, 0), (0, steps - len(pattern.steps))))
@@ -98,7 +99,8 @@ def _check_latest(pattern: Pattern, latest: Floats) -> None:
     wrong = ~np.isclose(latest, triangle.latest, rtol=1e-3, atol=1e-6 * np.abs(triangle.latest).max())
     if wrong.any():
         origin = int(wrong.argmax())
+        place = cell_name(triangle, origin, triangle.latest_column[origin])
         raise InputError(
-            f"projection has {latest[origin]:,.6g} at {triangle._cell(origin, triangle._latest_age[origin])}, but the "
+            f"projection has {latest[origin]:,.6g} at {place}, but the "
             f"triangle has {triangle.latest[origin]:,.6g}. Give a projection of the same paid triangle."
         )

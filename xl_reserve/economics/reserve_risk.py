@@ -52,7 +52,7 @@ class ReserveRisk:
                 self.expected[:, : len(pattern.steps)] -= self.timing.mean_payments
 
     def payments(self, batch: Batch) -> Iterator[tuple[int, Floats]]:
-        latest_age = self.pattern.triangle._latest_age
+        latest_age = self.pattern.triangle.latest_column
         log_sd = np.sqrt(np.log1p(self.cv**2))
         scale = np.exp(log_sd * (batch.rng(Stream.RESERVE).standard_normal(batch.size) - log_sd / 2))
         simulated: Iterator[tuple[int, Floats]] = iter(())

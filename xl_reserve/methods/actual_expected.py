@@ -16,6 +16,7 @@ from xl_reserve.notes import Note, assumed, method, notes_column
 from xl_reserve.results import table
 from xl_reserve.tables import Table
 from xl_reserve.text import counted
+from xl_reserve.triangles.by_origin import origin_table, origin_vector
 from xl_reserve.triangles.regrain import as_at
 from xl_reserve.triangles.triangle import Triangle, TriangleLike, as_triangle
 from xl_reserve.triangles.views import TriangleResult
@@ -44,8 +45,9 @@ class Movement(TriangleResult):
             "Change": self.experience + self.assumptions,
         }
         *notes, total = notes_column(self.notes, len(self.actual))
-        return self.triangle._with_total(
-            {**{name: (values, values.sum()) for name, values in columns.items()}, "Notes": (notes, total)}
+        return origin_table(
+            self.triangle,
+            {**{name: (values, values.sum()) for name, values in columns.items()}, "Notes": (notes, total)},
         )
 
     @table("Bridge", "Those steps in total.")
@@ -90,7 +92,7 @@ def actual_expected(
     prior: Any = {**selection, "factors": prior_factors, "tail": prior_tail, "weights": None}
     if selection.get("weights") is not None:
         kept = np.where(np.isnan(earlier.ratios), 1.0, now.averages.given[:old, : len(earlier.ages) - 1])
-        prior["weights"] = kept[earlier._given_order()]
+        prior["weights"] = kept[earlier.as_given.order]
     covered = max(_count(prior_factors), len(now.within))  # They may extend into the tail.
     beyond_them = float(now.factors[covered:].prod()) * now.tail
     if prior_tail is None and beyond_them != 1:
@@ -106,7 +108,7 @@ def actual_expected(
         raise InputError(f"In the prior selections, {error}") from None
 
     ultimate = (
-        triangle.latest + chain_reserve(now) if ultimates is None else triangle._by_origin("ultimates", ultimates)
+        triangle.latest + chain_reserve(now) if ultimates is None else origin_vector(triangle, "ultimates", ultimates)
     )
     refuse_origins(triangle, np.isnan(ultimate), "ultimates is blank", "Give one for each origin.")
     prior_ultimate = (
@@ -115,7 +117,7 @@ def actual_expected(
         else _prior(triangle, earlier, prior_ultimates)
     )
     timed, payments = spread(before, prior_ultimate - earlier.latest, prior)
-    reached = triangle._latest_age[:old]
+    reached = triangle.latest_column[:old]
     expected = (payments * (np.arange(payments.shape[1]) < reached[:, None])).sum(axis=1)
     actual = triangle.latest[:old] - earlier.latest
     surprise = (actual - expected) * (timed.to_ultimate[np.minimum(reached, len(timed.steps))] if developed else 1.0)
@@ -153,9 +155,9 @@ def _prior(triangle: Triangle, earlier: Triangle, ultimates: ArrayLike) -> Float
     """One for each origin of the earlier triangle, or of today's with the new origins blank."""
     given, old = checks.vector("prior_ultimates", ultimates), len(earlier.origins)
     values = (
-        earlier._by_origin("prior_ultimates", given)
+        origin_vector(earlier, "prior_ultimates", given)
         if len(given) == old
-        else triangle._by_origin("prior_ultimates", ultimates)
+        else origin_vector(triangle, "prior_ultimates", ultimates)
     )
     refuse_origins(
         earlier, np.isnan(values[:old]), "prior_ultimates is blank", "Give one for each origin of the last review."

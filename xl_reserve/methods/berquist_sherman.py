@@ -15,6 +15,9 @@ from xl_reserve.notes import Note, assumed, ignored, method
 from xl_reserve.results import table
 from xl_reserve.tables import Table
 from xl_reserve.text import counted, percent
+from xl_reserve.triangles.by_origin import grid_table
+from xl_reserve.triangles.naming import cell_name
+from xl_reserve.triangles.provenance import guessed_years
 from xl_reserve.triangles.triangle import Triangle, TriangleLike, alongside, as_triangle
 
 ADJUSTMENTS = ("auto", "settlement", "case", "both")
@@ -32,18 +35,18 @@ class BerquistSherman(ChainLadder):
 
     @table("Triangle", "The adjusted triangle, which any other method can take.")
     def _triangle(self) -> Table:
-        return self.triangle._grid(self.triangle.values)
+        return grid_table(self.triangle, self.triangle.values)
 
     @table(
         "Disposal rates",
         "Closed claims over ultimate claims, as observed. A trend down a column calls for the adjustment.",
     )
     def _disposal_table(self) -> Table:
-        return self.triangle._grid(self._disposal)
+        return grid_table(self.triangle, self._disposal)
 
     @table("Average case", "Case reserves over open claims, as observed. Blank without `incurred`.")
     def _average_table(self) -> Table:
-        return self.triangle._grid(self._average_case)
+        return grid_table(self.triangle, self._average_case)
 
 
 def berquist_sherman(
@@ -71,12 +74,14 @@ def berquist_sherman(
     exponential = checks.choice("interpolation", interpolation, INTERPOLATIONS) == "exponential"
     if (wrong := (closed.values > reported.values) | (closed.values < 0)).any():
         raise InputError(
-            f"closed is negative or above reported at {paid._cell(*np.argwhere(wrong)[0])}. Check the counts and "
+            f"closed is negative or above reported at {cell_name(paid, *np.argwhere(wrong)[0])}. Check the counts and "
             "their order."
         )
     for name, other in (("closed", closed), ("reported", reported), ("incurred", incurred or paid)):
         if (gaps := paid.observed & ~other.observed).any():
-            raise InputError(f"{name} is blank at {paid._cell(*np.argwhere(gaps)[0])}, where paid is not. Fill it in.")
+            raise InputError(
+                f"{name} is blank at {cell_name(paid, *np.argwhere(gaps)[0])}, where paid is not. Fill it in."
+            )
 
     newest = _newest_origins(paid)
     ages, ultimate_counts = np.arange(len(newest)), chain_ladder(reported).ultimate[:, None]
@@ -95,11 +100,11 @@ def berquist_sherman(
             raise InputError(
                 "The case adjustment needs an incurred triangle and the option severity_trend, such as 0.05."
             )
-        years = (paid._calendar.starts[newest] - paid._calendar.starts[:, None]) / 12
+        years = (paid.calendar.starts[newest] - paid.calendar.starts[:, None]) / 12
         restated = average_case[newest, ages] / (1 + checks.rate("severity_trend", severity_trend)) ** years
         values = values + np.where(np.isnan(restated), incurred.values - paid.values, restated * open_claims)
         if severity_trend != 0:
-            notes += paid._guessed_years()
+            notes += guessed_years(paid)
         notes.append(
             method(f"Average case reserves are the latest diagonal's, deflated at {percent(severity_trend)} a year.")
         )
@@ -115,14 +120,14 @@ def berquist_sherman(
 
     source = incurred if incurred and adjustment != "settlement" else paid
     values = np.where(paid.observed, values, np.nan)
-    values[np.arange(len(values)), paid._latest_age] = source.values[np.arange(len(values)), paid._latest_age]
-    pattern = link_pattern(paid._with_values(values), **selection)
+    values[np.arange(len(values)), paid.latest_column] = source.values[np.arange(len(values)), paid.latest_column]
+    pattern = link_pattern(paid.with_values(values), **selection)
     return BerquistSherman(
         triangle=pattern.triangle,
         notes=(*chain_notes(pattern), *notes),
         reserve=chain_reserve(pattern),
-        _pattern=pattern,
-        _unadjusted=chain_ladder(paid._with_values(source.values), **selection).reserve,
+        pattern=pattern,
+        _unadjusted=chain_ladder(paid.with_values(source.values), **selection).reserve,
         _disposal=disposal,
         _average_case=average_case,
     )

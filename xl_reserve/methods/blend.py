@@ -17,6 +17,7 @@ from xl_reserve.notes import assumed, method, on_origins, warning
 from xl_reserve.results import table
 from xl_reserve.tables import Table
 from xl_reserve.text import counted, key, spell
+from xl_reserve.triangles.by_origin import grid_table, origin_vector
 from xl_reserve.triangles.triangle import Triangle, TriangleLike, as_triangle
 
 
@@ -28,7 +29,7 @@ class Blend(Reserves):
     _ultimates: Floats
     _future: Floats
 
-    def _payments(self) -> Floats:
+    def step_payments(self) -> Floats:
         return self._future
 
     def _own_columns(self) -> Columns:
@@ -37,7 +38,7 @@ class Blend(Reserves):
 
     @table("Weights", "The weight of each method in each origin.")
     def _weights(self) -> Table:
-        return self.triangle._grid(self.weights, self.methods)
+        return grid_table(self.triangle, self.weights, self.methods)
 
 
 def blend(
@@ -64,7 +65,7 @@ def blend(
         [
             each.ultimate
             if isinstance(each, Reserves) and each.triangle.shape == triangle.shape
-            else triangle._by_origin("ultimates", each)
+            else origin_vector(triangle, "ultimates", each)
             for each in ultimates.values()
         ]
     )
@@ -104,7 +105,7 @@ def blend(
         weights=weights,
         _ultimates=values,
         _future=payments,
-        _pattern=timed,
+        pattern=timed,
     )
 
 
@@ -121,9 +122,9 @@ def _weights_by_origin(triangle: Triangle, methods: list[str], given: Any) -> Fl
     if len(weights) == 1:
         weights = np.repeat(weights, len(triangle.origins), axis=0)
     elif hasattr(given, "columns"):  # A DataFrame's index may name the origins.
-        weights = np.column_stack([triangle._by_origin("method_weights", each) for _, each in given.items()])
+        weights = np.column_stack([origin_vector(triangle, "method_weights", each) for _, each in given.items()])
     else:
-        weights = triangle._from_given("Each column of method_weights", weights)
+        weights = triangle.as_given.oldest_first("Each column of method_weights", weights)
     headings = list(given.keys()) if hasattr(given, "keys") else []
     return np.nan_to_num(weights[:, in_order_of(methods, headings)])
 

@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 from xl_reserve import checks
 from xl_reserve.arrays import Floats, divide
 from xl_reserve.development.pattern import Pattern, Selection, link_pattern
+from xl_reserve.development.pearson import pearson_fit
 from xl_reserve.errors import MethodError
 from xl_reserve.methods.expected import (
     PATTERNS,
@@ -23,8 +24,8 @@ from xl_reserve.notes import Note, ignored, method, on_origins, warning
 from xl_reserve.results import table
 from xl_reserve.tables import Table
 from xl_reserve.text import percent
+from xl_reserve.triangles.by_origin import grid_table
 from xl_reserve.triangles.triangle import Triangle, TriangleLike, as_triangle
-from xl_reserve.uncertainty.pearson import pearson_fit
 
 
 class BornhuetterFerguson(ExposureReserves):
@@ -32,7 +33,7 @@ class BornhuetterFerguson(ExposureReserves):
 
     @table("Credibility", "The weight that the Bayesian form gives to chain ladder, which is 0 without `prior_cv`.")
     def _credibility(self) -> Table:
-        return self.triangle._grid(self.credibility[:, None], ["Credibility"])
+        return grid_table(self.triangle, self.credibility[:, None], ["Credibility"])
 
 
 def bornhuetter_ferguson(
@@ -57,7 +58,7 @@ def bornhuetter_ferguson(
     [0.0, 120.0]
     """
     plain = benktander(triangle, exposure, elr, iterations=1, pattern=pattern, **selection)
-    triangle, expected, developed = plain.triangle, plain._level, developed_to_date(plain._pattern)
+    triangle, expected, developed = plain.triangle, plain.expected_level, developed_to_date(plain.pattern)
     credibility, notes = np.zeros_like(expected), []
     if prior_cv is not None:
         cv = checks.number("prior_cv", prior_cv, 0, 5)
@@ -76,7 +77,7 @@ def bornhuetter_ferguson(
     changes: dict[str, Any] = {
         "notes": (*plain.notes, *notes),
         "reserve": level * (1 - developed) + 0.0,
-        "_level": level,
+        "expected_level": level,
     }
     return BornhuetterFerguson(**vars(plain) | changes, credibility=credibility)
 
@@ -125,8 +126,8 @@ def benktander(
         reserve=level * (1 - developed) + 0.0,
         exposure=exposure,
         elr=elr,
-        _pattern=development,
-        _level=level,
+        pattern=development,
+        expected_level=level,
     )
 
 
@@ -136,7 +137,7 @@ def _implied_pattern(triangle: Triangle, expected: Floats, selection: Selection)
             "pattern=fitted needs positive total losses and expected losses. Use the chain ladder pattern."
         )
     shares = fit_shares(triangle, expected)
-    tail = (expected * np.cumsum(shares)[triangle._latest_age]).sum() / triangle.latest.sum()
+    tail = (expected * np.cumsum(shares)[triangle.latest_column]).sum() / triangle.latest.sum()
     return fitted_pattern(triangle, shares, selection, float(tail))
 
 

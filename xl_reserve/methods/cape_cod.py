@@ -14,6 +14,7 @@ from xl_reserve.methods.joint_fit import fit_shares, fitted_pattern
 from xl_reserve.methods.reserves import pattern_notes
 from xl_reserve.notes import assumed, method, on_origins, warning
 from xl_reserve.text import percent, spell
+from xl_reserve.triangles.provenance import guessed_years
 from xl_reserve.triangles.triangle import TriangleLike, as_triangle
 
 
@@ -38,7 +39,7 @@ def cape_cod(
     triangle = as_triangle(triangle)
     trend, decay = checks.rate("trend", trend), checks.number("decay", decay, 0, 1)
     exposure, notes = full_exposure(triangle, exposure)
-    years = (triangle._calendar.starts - triangle._calendar.starts[-1]) / 12
+    years = (triangle.calendar.starts - triangle.calendar.starts[-1]) / 12
     cost_level = (1 + trend) ** years
     if checks.choice("pattern", pattern, PATTERNS) == "fitted":
         if decay != 1:
@@ -59,7 +60,7 @@ def cape_cod(
         )
     )
     if trend != 0 or 0 < decay < 1:
-        notes += triangle._guessed_years()
+        notes += guessed_years(triangle)
     notes += on_origins((exposure == 0) & (triangle.latest != 0), assumed("Its losses are left out of the ELR."))
     if (elr < 0).any():
         notes.append(warning("Losses to date are negative, and so is the ELR."))
@@ -69,6 +70,6 @@ def cape_cod(
         reserve=exposure * elr * (1 - developed) + 0.0,
         exposure=exposure,
         elr=elr,
-        _pattern=development,
-        _level=exposure * elr,
+        pattern=development,
+        expected_level=exposure * elr,
     )

@@ -15,21 +15,21 @@ class ChainLadder(Reserves):
     @property
     def factors(self) -> Floats:
         """The age-to-age factors in use, without the tail."""
-        return self._pattern.factors.copy()
+        return self.pattern.factors.copy()
 
     @property
     def tail(self) -> float:
-        return self._pattern.tail
+        return self.pattern.tail
 
-    def _payments(self) -> Floats:
-        return chain_payments(self._pattern)
+    def step_payments(self) -> Floats:
+        return chain_payments(self.pattern)
 
-    def _fitted_increments(self) -> Floats:
+    def fitted_increments(self) -> Floats:
         values = self.triangle.values
-        return np.column_stack([values[:, 0], values[:, :-1] * (self._pattern.within - 1)])
+        return np.column_stack([values[:, 0], values[:, :-1] * (self.pattern.within - 1)])
 
     def _own_columns(self) -> Columns:
-        return {"LDF": (self._pattern.ldf, divide(self.total_ultimate, self.latest.sum()))}
+        return {"LDF": (self.pattern.ldf, divide(self.total_ultimate, self.latest.sum()))}
 
 
 def chain_ladder(triangle: TriangleLike, **selection: Unpack[Selection]) -> ChainLadder:
@@ -40,7 +40,7 @@ def chain_ladder(triangle: TriangleLike, **selection: Unpack[Selection]) -> Chai
     """
     pattern = link_pattern(as_triangle(triangle), **selection)
     return ChainLadder(
-        triangle=pattern.triangle, notes=tuple(chain_notes(pattern)), reserve=chain_reserve(pattern), _pattern=pattern
+        triangle=pattern.triangle, notes=tuple(chain_notes(pattern)), reserve=chain_reserve(pattern), pattern=pattern
     )
 
 
@@ -58,14 +58,14 @@ def projected(latest: Floats, latest_age: np.ndarray, factors: Floats) -> Floats
 
 def chain_payments(pattern: Pattern) -> Floats:
     steps = pattern.steps
-    return projected(pattern.triangle.latest, pattern.triangle._latest_age, steps) * (steps - 1)
+    return projected(pattern.triangle.latest, pattern.triangle.latest_column, steps) * (steps - 1)
 
 
 def chain_notes(pattern: Pattern) -> list[Note]:
     triangle = pattern.triangle
     if triangle.latest.min() > 0:
         return pattern_notes(pattern)
-    open_ = triangle._latest_age < len(pattern.steps)
+    open_ = triangle.latest_column < len(pattern.steps)
     empty = assumed("Its latest amount is 0, so chain ladder gives no reserve. An exposure method can.")
     negative = assumed("Its latest amount is negative, and is developed as it stands.")
     return [

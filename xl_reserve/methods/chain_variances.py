@@ -18,7 +18,7 @@ def chain_variances(
 ) -> tuple[Floats, Floats]:
     """For a step variance of ``variance`` x |C|^``alpha``, with C in units of ``scale``. The tail is the last step."""
     triangle, factors = pattern.triangle, appended(pattern.within, pattern.beyond)
-    amounts = projected(triangle.latest / scale, triangle._latest_age, factors)
+    amounts = projected(triangle.latest / scale, triangle.latest_column, factors)
     with np.errstate(over="ignore", invalid="ignore"):
         steps = np.power(np.abs(amounts), alpha, out=np.zeros(amounts.shape), where=amounts != 0)
         process = (steps * (variance * _onward(factors**2))).sum(axis=1)

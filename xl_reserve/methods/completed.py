@@ -18,6 +18,7 @@ from xl_reserve.methods.reserves import Columns, Reserves, pattern_notes
 from xl_reserve.notes import Note, warning
 from xl_reserve.results import table
 from xl_reserve.tables import Table
+from xl_reserve.triangles.by_origin import grid_table
 from xl_reserve.triangles.triangle import Triangle
 
 
@@ -32,7 +33,7 @@ class Completed(Reserves):
     _has_other_evidence: ClassVar[bool] = False  # Such as incurred, which may rightly part it from chain ladder.
 
     @classmethod
-    def _of(
+    def from_increments(
         cls,
         triangle: Triangle,
         future: Floats,
@@ -44,11 +45,11 @@ class Completed(Reserves):
     ) -> Self:
         """``future`` holds increments by origin and age, perhaps past the last; ``fit`` the past's fitted ones."""
         refuse_unknown(tail, Tail)
-        to_come = triangle._future_cells(future.shape[1])
+        to_come = triangle.future_cells(future.shape[1])
         payments = np.where(to_come, future, 0.0)
         checks.finite("The projection", payments / checks.LARGEST * np.finfo(float).max)
         square = triangle.latest[:, None] + np.cumsum(payments, axis=1)
-        past = np.arange(len(triangle.ages)) < triangle._latest_age[:, None]
+        past = np.arange(len(triangle.ages)) < triangle.latest_column[:, None]
         square[:, : len(triangle.ages)][past] = triangle.values[past]
         paired = ~np.isnan(square[:, :-1] + square[:, 1:])
         factors = divide(
@@ -74,7 +75,7 @@ class Completed(Reserves):
             triangle=triangle,
             notes=tuple(notes),
             reserve=reserve,
-            _pattern=pattern,
+            pattern=pattern,
             _future=payments,
             _fit=fit,
             _parameters=parameters,
@@ -82,10 +83,10 @@ class Completed(Reserves):
             **fields,
         )
 
-    def _payments(self) -> Floats:
+    def step_payments(self) -> Floats:
         return self._future
 
-    def _fitted_increments(self) -> Floats:
+    def fitted_increments(self) -> Floats:
         return self._fit
 
     def _own_columns(self) -> Columns:
@@ -97,7 +98,7 @@ class Completed(Reserves):
 
     @table("Fitted", "The fitted increments of the observed cells, with labels.")
     def _fitted(self) -> Table:
-        return self.triangle._grid(np.where(self.triangle.observed, self._fit, np.nan))
+        return grid_table(self.triangle, np.where(self.triangle.observed, self._fit, np.nan))
 
 
 def _against_chain_ladder(triangle: Triangle, within: float) -> list[Note]:
@@ -122,9 +123,9 @@ def _against_chain_ladder(triangle: Triangle, within: float) -> list[Note]:
 def stepped(triangle: Triangle, step: Any) -> tuple[Floats, Floats]:
     """Future and fitted increments of a rule ``step(column, amounts)`` that gives the next age's amounts."""
     square, fit = triangle.values.copy(), triangle.increments
-    square[np.arange(len(square)), triangle._latest_age] = triangle.latest
+    square[np.arange(len(square)), triangle.latest_column] = triangle.latest
     for column in range(len(triangle.ages) - 1):
         following = step(column, square[:, column])
         fit[:, column + 1] = following - square[:, column]
-        square[:, column + 1] = np.where(column >= triangle._latest_age, following, square[:, column + 1])
+        square[:, column + 1] = np.where(column >= triangle.latest_column, following, square[:, column + 1])
     return np.diff(square, axis=1, prepend=0.0), fit

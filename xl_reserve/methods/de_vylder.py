@@ -13,6 +13,7 @@ from xl_reserve.methods.completed import Completed
 from xl_reserve.notes import ignored, method
 from xl_reserve.tables import Table
 from xl_reserve.text import counted, spell
+from xl_reserve.triangles.provenance import guessed_years
 from xl_reserve.triangles.triangle import Triangle, TriangleLike, as_triangle
 
 MAX_PASSES = 20_000
@@ -32,8 +33,8 @@ def de_vylder(
     triangle = as_triangle(triangle)
     prices = _prices(triangle, index, inflation)
     known = ~np.isnan(triangle.increments)
-    if (unseen := known.sum(axis=0)[triangle._latest_age.min() + 1 :] == 0).any():
-        age = triangle.ages[triangle._latest_age.min() + 1 + int(unseen.argmax())]
+    if (unseen := known.sum(axis=0)[triangle.latest_column.min() + 1 :] == 0).any():
+        age = triangle.ages[triangle.latest_column.min() + 1 + int(unseen.argmax())]
         raise MethodError(f"No increment is observed at age {spell(age)}. Use chain ladder with a selected factor.")
     real = np.nan_to_num(triangle.increments) / prices
     levels: Floats = np.ones(len(real))
@@ -52,16 +53,16 @@ def de_vylder(
     if index is None:
         notes += ignored("there is no index of past prices", inflation=inflation is not None)
     if inflation and index is not None:
-        notes += triangle._guessed_years()
+        notes += guessed_years(triangle)
     parameters = Table.of({"Age": triangle.ages, "Share": divide(shares, shares.sum())})
-    return Completed._of(triangle, fit, fit, parameters, notes, tail)
+    return Completed.from_increments(triangle, fit, fit, parameters, notes, tail)
 
 
 def _prices(triangle: Triangle, index: ArrayLike | None, inflation: float | None) -> Floats:
     growth = None if inflation is None else (1 + checks.rate("inflation", inflation)) ** (triangle.dev_months / 12)
     if index is None:
         return np.ones(triangle.shape)
-    period = np.ceil(triangle._calendar_periods() - 1e-9).astype(np.intp) - 1
+    period = np.ceil(triangle.calendar.periods() - 1e-9).astype(np.intp) - 1
     given = checks.series("index", index)
     past, short = int(period[triangle.observed].max()) + 1, int(period.max()) + 1 - len(given)
     if len(given) < past or not (given > 0).all():

@@ -9,6 +9,8 @@ from xl_reserve.errors import InputError
 from xl_reserve.methods.reserves import Columns, Reserves
 from xl_reserve.notes import Note, assumed, method, on_origins, warning
 from xl_reserve.text import some, spell
+from xl_reserve.triangles.by_origin import origin_vector
+from xl_reserve.triangles.naming import origin_names
 from xl_reserve.triangles.triangle import Triangle
 
 PATTERNS = ("chain ladder", "fitted")
@@ -22,23 +24,23 @@ class ExposureReserves(Reserves):
 
     exposure: Floats
     elr: Floats
-    _level: Floats
+    expected_level: Floats
 
     @property
     def total_elr(self) -> float:
         """The exposure-weighted expected loss ratio."""
         return float(divide(np.nansum(self.exposure * self.elr), np.nansum(self.exposure)))
 
-    def _payments(self) -> Floats:
-        shares = np.diff(self._pattern.developed())
-        return self.triangle._future_steps(len(shares)) * self._level[:, None] * shares
+    def step_payments(self) -> Floats:
+        shares = np.diff(self.pattern.developed())
+        return self.triangle.future_steps(len(shares)) * self.expected_level[:, None] * shares
 
-    def _fitted_increments(self) -> Floats:
-        return self._level[:, None] * self._pattern.shares
+    def fitted_increments(self) -> Floats:
+        return self.expected_level[:, None] * self.pattern.shares
 
     def _own_columns(self) -> Columns:
         exposure, total = self.exposure, np.nansum(self.exposure)
-        expected, ldf = exposure * self.elr, self._pattern.ldf
+        expected, ldf = exposure * self.elr, self.pattern.ldf
         return {
             "Exposure": (exposure, total),
             "ELR": (self.elr, self.total_elr),
@@ -49,12 +51,12 @@ class ExposureReserves(Reserves):
 
 
 def developed_to_date(pattern: Pattern) -> Floats:
-    return pattern.developed()[pattern.triangle._latest_age]
+    return pattern.developed()[pattern.triangle.latest_column]
 
 
 def full_exposure(triangle: Triangle, exposure: ArrayLike) -> tuple[Floats, list[Note]]:
     """An exposure for every origin. Zero is allowed, and expects no loss."""
-    values = triangle._by_origin("exposure", exposure)
+    values = origin_vector(triangle, "exposure", exposure)
     refuse_origins(triangle, np.isnan(values), "exposure is blank", "Fill it in, or use the unified method.")
     refuse_origins(triangle, values < 0, "exposure is negative", "Enter 0 or more.")
     if not values.any():
@@ -64,19 +66,19 @@ def full_exposure(triangle: Triangle, exposure: ArrayLike) -> tuple[Floats, list
 
 def positive_exposure(triangle: Triangle, exposure: ArrayLike | None, remedy: str) -> Floats:
     """Without one, every origin counts alike."""
-    checked = np.ones(len(triangle.origins)) if exposure is None else triangle._by_origin("exposure", exposure)
+    checked = np.ones(len(triangle.origins)) if exposure is None else origin_vector(triangle, "exposure", exposure)
     refuse_origins(triangle, ~(checked > 0), "exposure is blank or not positive", remedy)
     return checked
 
 
 def refuse_origins(triangle: Triangle, wrong: np.ndarray | np.bool_, fault: str, remedy: str) -> None:
     if wrong.any():
-        names = triangle._named_origins()
+        names = origin_names(triangle)
         raise InputError(f"{fault} for origin {some(names[i] for i in np.flatnonzero(wrong).tolist())}. {remedy}")
 
 
 def checked_elr(triangle: Triangle, elr: ArrayLike) -> Floats:
-    elr = triangle._by_origin("elr", elr, one_for_all=True)
+    elr = origin_vector(triangle, "elr", elr, one_for_all=True)
     refuse_origins(
         triangle,
         np.isnan(elr),

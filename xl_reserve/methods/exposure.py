@@ -21,10 +21,12 @@ class ExposureIndex(Result):
 
     default_table = "Exposure"
 
-    def _turned_round(self) -> "ExposureIndex":
+    def turned_round(self) -> "ExposureIndex":
         """With the newest origin first."""
         rows = {name: value[::-1] for name, value in vars(self).items() if isinstance(value, np.ndarray)}
-        return replaced(self, **rows)._noted([assumed("The premium's labels, and so these rows, run newest first.")])
+        return replaced(self, **rows).with_notes(
+            [assumed("The premium's labels, and so these rows, run newest first.")]
+        )
 
     @table("Exposure", "A bare column of exposures, ready to pass as `exposure`.")
     def _exposure(self) -> Table:

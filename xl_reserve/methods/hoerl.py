@@ -23,7 +23,7 @@ def hoerl(triangle: TriangleLike, *, weight_power: float = 0.0, extra_ages: int 
     """
     triangle = as_triangle(triangle)
     power, extra = checks.number("weight_power", weight_power, -10, 10), checks.whole("extra_ages", extra_ages, 0, 1200)
-    increments, months = triangle.increments, triangle._calendar.ages
+    increments, months = triangle.increments, triangle.calendar.ages
     lag = (
         np.append(months, months[-1] + triangle.dev_months * np.arange(1, extra + 1)) - months[0]
     ) / triangle.dev_months
@@ -56,4 +56,4 @@ def hoerl(triangle: TriangleLike, *, weight_power: float = 0.0, extra_ages: int 
         notes.append(warning("The curve is still rising at its end, so the extra ages mean nothing."))
     notes += on_origins(~has_level, assumed("It has no positive increment, and gets no reserve."))
     parameters = Table.of({"Parameter": ["ln(1 + j)", "j", "Variance"], "Value": [*slopes, variance]})
-    return Completed._of(triangle, means, means[:, : len(months)], parameters, notes, tail)
+    return Completed.from_increments(triangle, means, means[:, : len(months)], parameters, notes, tail)

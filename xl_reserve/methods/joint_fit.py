@@ -46,14 +46,14 @@ def fit_shares(triangle: Triangle, exposure: Floats) -> Floats:
             rate = divide(spans.amount, spans.across(np.cumsum(beta)), 0.0) * ~single
             edges = np.bincount(spans.first, rate, ages + 1) - np.bincount(spans.last + 1, rate, ages + 1)
             column_totals = paid + beta * np.cumsum(edges)[:-1]
-        reaching = np.cumsum(np.bincount(triangle._latest_age, alpha, ages)[::-1])[::-1]
+        reaching = np.cumsum(np.bincount(triangle.latest_column, alpha, ages)[::-1])[::-1]
         fitted = divide(column_totals, reaching, 0.0)
         if not column_totals.any():
             return np.append(1.0, np.zeros(ages - 1))
         if not fitted.sum() > 0:
             break
         fitted /= fitted.sum()
-        alpha = levels(triangle, exposure, np.cumsum(fitted)[triangle._latest_age])
+        alpha = levels(triangle, exposure, np.cumsum(fitted)[triangle.latest_column])
         beta, change = fitted, np.abs(fitted - beta).max()
         if change < TOLERANCE and passes > 0:
             return beta
@@ -71,7 +71,7 @@ def fitted_pattern(triangle: Triangle, shares: Floats, selection: Selection, tai
         if given is not None and (isinstance(given, str) or not np.isnan(np.array(given, dtype=float)).all()):
             raise InputError(f"{name} cannot be given with pattern=fitted, which takes it from the data. Remove one.")
     developed = np.cumsum(shares)
-    empty = np.flatnonzero(developed[triangle._latest_age.min() :] <= 1e-12) + triangle._latest_age.min()
+    empty = np.flatnonzero(developed[triangle.latest_column.min() :] <= 1e-12) + triangle.latest_column.min()
     if empty.size:
         raise MethodError(
             f"The fitted pattern has nothing paid by age {spell(triangle.ages[empty[-1]])}, so it cannot "

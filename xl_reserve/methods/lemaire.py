@@ -9,6 +9,7 @@ from xl_reserve.errors import MethodError
 from xl_reserve.methods.completed import Completed
 from xl_reserve.notes import assumed
 from xl_reserve.tables import Table
+from xl_reserve.triangles.naming import cell_name
 from xl_reserve.triangles.triangle import TriangleLike, as_triangle
 
 
@@ -26,16 +27,16 @@ def lemaire(triangle: TriangleLike, **tail: Unpack[Tail]) -> Completed:
     above, left, constant = coefficients * [1, 1, size]
 
     square = values.tolist()
-    for origin, latest_age in enumerate(triangle._latest_age.tolist()):
+    for origin, latest_age in enumerate(triangle.latest_column.tolist()):
         square[origin][latest_age] = triangle.latest[origin]
         for age in range(latest_age + 1, len(triangle.ages)):
             if origin == 0 or np.isnan(square[origin - 1][age]):
                 raise MethodError(
-                    f"The cell above {triangle._cell(origin, age)} is missing. Fill it in, or use chain ladder."
+                    f"The cell above {cell_name(triangle, origin, age)} is missing. Fill it in, or use chain ladder."
                 )
             square[origin][age] = above * square[origin - 1][age] + left * square[origin][age - 1] + constant
     fit = triangle.increments
     fit[1:, 1:] = terms @ coefficients - values[1:, :-1]
     parameters = Table.of({"Parameter": ["Above", "Left", "Constant"], "Value": [above, left, constant]})
     notes = [assumed("One rule serves every age, so take this as a cross-check only.")]
-    return Completed._of(triangle, np.diff(square, axis=1, prepend=0.0), fit, parameters, notes, tail)
+    return Completed.from_increments(triangle, np.diff(square, axis=1, prepend=0.0), fit, parameters, notes, tail)

@@ -13,6 +13,7 @@ from xl_reserve.methods.completed import Completed, stepped
 from xl_reserve.notes import Note, assumed, method, warning
 from xl_reserve.tables import Table
 from xl_reserve.text import some
+from xl_reserve.triangles.naming import step_names
 from xl_reserve.triangles.triangle import Triangle, TriangleLike, require_ratios
 
 _REACH = 1000.0  # The pivot is sought within this many times the largest amount.
@@ -45,12 +46,13 @@ def london(triangle: TriangleLike, *, pivot: bool = False, least_pairs: int = 2,
         if (exact := (counts == 2) & (intercepts != 0)).any():
             notes.append(
                 assumed(
-                    f"Two points fix the line at {some(triangle._steps(exact))}, so it is erratic. Try least_pairs=3."
+                    f"Two points fix the line at {some(step_names(triangle, exact))}, so it is erratic. "
+                    "Try least_pairs=3."
                 )
             )
     future, fit = stepped(triangle, lambda step, amounts: factors[step] * amounts + intercepts[step])
-    parameters = Table.of({"Ages": triangle._steps(), "Factor": factors, "Intercept": intercepts})
-    return Completed._of(triangle, future, fit, parameters, notes, tail)
+    parameters = Table.of({"Ages": step_names(triangle), "Factor": factors, "Intercept": intercepts})
+    return Completed.from_increments(triangle, future, fit, parameters, notes, tail)
 
 
 def _pivot(triangle: Triangle, paired: np.ndarray) -> tuple[float, Floats, list[Note]]:

@@ -15,6 +15,8 @@ from xl_reserve.methods.reserves import Columns
 from xl_reserve.notes import Note, assumed, method, warning
 from xl_reserve.results import table
 from xl_reserve.tables import Table
+from xl_reserve.triangles.by_origin import grid_table
+from xl_reserve.triangles.naming import step_names
 from xl_reserve.triangles.triangle import Triangle, TriangleLike, alongside, require_ratios
 
 
@@ -42,7 +44,7 @@ class Munich(Completed):
 
     @table("Incurred projection", "The completed incurred triangle.")
     def _incurred_projection(self) -> Table:
-        return self.triangle._grid(self._incurred_square)
+        return grid_table(self.triangle, self._incurred_square)
 
     @table("Slopes", "Lambda: how closely each side's link ratios follow the ratio of the other side to it.")
     def _slopes(self) -> Table:
@@ -78,9 +80,9 @@ def munich(
     incurred = alongside(paid, "incurred", incurred)
     sides = [_side(own, other, sigma, last_sigma) for own, other in ((paid, incurred), (incurred, paid))]
     squares, fit = np.array([paid.values, incurred.values]), paid.increments
-    squares[:, np.arange(len(paid.origins)), paid._latest_age] = paid.latest, incurred.latest
+    squares[:, np.arange(len(paid.origins)), paid.latest_column] = paid.latest, incurred.latest
     for step in range(len(paid.ages) - 1):
-        now, future = squares[:, :, step], step >= paid._latest_age
+        now, future = squares[:, :, step], step >= paid.latest_column
         following = np.array([sides[0].following(step, *now), sides[1].following(step, *now[::-1])])
         fit[:, step + 1] = following[0] - now[0]
         squares[:, future, step + 1] = following[:, future]
@@ -97,13 +99,13 @@ def munich(
     notes.append(method(f"The slopes are {sides[0].slope:.3f} for paid and {sides[1].slope:.3f} for incurred."))
     if min(side.slope for side in sides) < 0:
         notes.append(warning("A slope is negative, against the method's premise. Prefer separate chain ladders."))
-    columns: dict[str, Any] = {"Ages": paid._steps()}
+    columns: dict[str, Any] = {"Ages": step_names(paid)}
     for name, side in zip(("Paid", "Incurred"), sides):
         columns |= {
             f"{name} {heading}": values
             for heading, values in (("factor", side.factors), ("sigma", side.sigma), ("rho", side.rho))
         }
-    return Munich._of(
+    return Munich.from_increments(
         paid,
         np.diff(squares[0], axis=1, prepend=0.0),
         fit,

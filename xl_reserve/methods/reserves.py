@@ -13,6 +13,7 @@ from xl_reserve.notes import Note, notes_column, warning
 from xl_reserve.results import table
 from xl_reserve.tables import Table
 from xl_reserve.text import counted
+from xl_reserve.triangles.by_origin import grid_table, origin_table
 from xl_reserve.triangles.views import TriangleResult
 
 Columns = dict[str, tuple[Any, Any]]  # Each heading's values by origin, and its total.
@@ -22,7 +23,7 @@ class Reserves(TriangleResult):
     """A reserve for each origin of ``triangle``, and when it is expected to be paid."""
 
     reserve: Floats
-    _pattern: Pattern
+    pattern: Pattern
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -47,17 +48,17 @@ class Reserves(TriangleResult):
     @property
     def cash_flows(self) -> Floats:
         """The payment in each future period of ``triangle.dev_months``."""
-        return self._by_origin_and_period().sum(axis=0)
+        return self.period_payments().sum(axis=0)
 
-    def _by_origin_and_period(self) -> Floats:
-        payments = self._payments()
-        return Schedule.of(self._pattern, payments.shape[1]).by_origin_and_period(payments)
+    def period_payments(self) -> Floats:
+        payments = self.step_payments()
+        return Schedule.of(self.pattern, payments.shape[1]).by_origin_and_period(payments)
 
-    def _payments(self) -> Floats:
+    def step_payments(self) -> Floats:
         """The expected payment by origin and step of the pattern, 0 in the past."""
         raise NotImplementedError
 
-    def _fitted_increments(self) -> Floats:
+    def fitted_increments(self) -> Floats:
         """What the method would have expected in each observed cell."""
         raise NotImplementedError
 
@@ -70,7 +71,8 @@ class Reserves(TriangleResult):
     @table("Summary", "A row for each origin, then `Total`.")
     def _summary(self) -> Table:
         *notes, total_notes = notes_column(self.notes, len(self.reserve))
-        return self.triangle._with_total(
+        return origin_table(
+            self.triangle,
             {
                 "Latest": (self.latest, self.latest.sum()),
                 "Ultimate": (self.ultimate, self.total_ultimate),
@@ -78,18 +80,18 @@ class Reserves(TriangleResult):
                 **self._own_columns(),
                 **self._error_columns(),
                 "Notes": (notes, total_notes),
-            }
+            },
         )
 
     @table("Projection", "The completed cumulative triangle. Where there is a tail, `Ultimate` is its last column.")
     def _projection(self) -> Table:
-        triangle, payments, ages = self.triangle, self._payments(), age_labels(self._pattern)
+        triangle, payments, ages = self.triangle, self.step_payments(), age_labels(self.pattern)
         grown = self.latest[:, None] + np.cumsum(np.pad(payments, ((0, 0), (1, 0))), axis=1)
-        past = np.arange(len(triangle.ages)) < triangle._latest_age[:, None]
+        past = np.arange(len(triangle.ages)) < triangle.latest_column[:, None]
         grown[:, : len(triangle.ages)][past] = triangle.values[past]
         if grown.shape[1] == len(ages):
-            return triangle._grid(grown, ages)
-        return triangle._grid(np.column_stack([grown[:, : len(ages)], self.ultimate]), [*ages, "Ultimate"])
+            return grid_table(triangle, grown, ages)
+        return grid_table(triangle, np.column_stack([grown[:, : len(ages)], self.ultimate]), [*ages, "Ultimate"])
 
     @table("Cash flows", CASH_FLOWS_HELP)
     def _cash_flows(self) -> Table:
@@ -97,13 +99,13 @@ class Reserves(TriangleResult):
 
     @table("Pattern", PATTERN_HELP)
     def _pattern_table(self) -> Table:
-        return pattern_table(self._pattern)
+        return pattern_table(self.pattern)
 
 
 def pattern_notes(pattern: Pattern) -> list[Note]:
     """What a reserve has to say of its triangle and its pattern."""
     notes = [*pattern.triangle.notes, *pattern.notes]
-    if pattern.triangle._latest_age.min() == len(pattern.steps):
+    if pattern.triangle.latest_column.min() == len(pattern.steps):
         notes.append(
             warning(
                 "Every origin is at the last age, so the reserve is 0. Leave future cells blank, or give "
@@ -118,8 +120,8 @@ def _overdue_notes(pattern: Pattern) -> list[Note]:
     triangle = pattern.triangle
     if pattern.beyond == 1:
         return []
-    unseen = (triangle._valuation - triangle._latest_dates()) // triangle.dev_months
-    overdue = (triangle._latest_age == len(pattern.within)) & (unseen > 0)
+    unseen = (triangle.valuation - triangle.latest_dates()) // triangle.dev_months
+    overdue = (triangle.latest_column == len(pattern.within)) & (unseen > 0)
     grown = np.cumprod(pattern.steps[len(pattern.within) :])
     amount = triangle.latest[overdue] @ (grown[np.minimum(unseen[overdue].astype(int), len(grown)) - 1] - 1)
     if not amount:

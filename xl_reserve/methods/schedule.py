@@ -33,14 +33,14 @@ class Schedule:
     @classmethod
     def of(cls, pattern: Pattern, steps: int | None = None) -> "Schedule":
         triangle = pattern.triangle
-        calendar, months = triangle._calendar, triangle.dev_months
+        calendar, months = triangle.calendar, triangle.dev_months
         steps = len(pattern.steps) if steps is None else steps
         further = months * np.arange(1, steps - len(pattern.within) + 1)
         ends = calendar.starts[:, None] + np.append(calendar.ages[1:], calendar.ages[-1] + further)
         # An origin that was last seen before the valuation pays its overdue steps in the first period.
-        now = np.maximum(triangle._latest_dates(), triangle._valuation)
+        now = np.maximum(triangle.latest_dates(), triangle.valuation)
         period = np.ceil((ends - now[:, None]) / months - 1e-9).astype(np.intp) - 1
-        future = triangle._future_steps(steps)
+        future = triangle.future_steps(steps)
         return cls(future, np.maximum(period, 0) * future, months)
 
     @property

@@ -15,6 +15,7 @@ from xl_reserve.notes import assumed, method, warning
 from xl_reserve.results import table
 from xl_reserve.tables import Table
 from xl_reserve.text import percent
+from xl_reserve.triangles.provenance import guessed_years
 from xl_reserve.triangles.triangle import TriangleLike, as_triangle
 
 EXTRAPOLATIONS = ("loglinear", "linear")
@@ -62,9 +63,7 @@ def separation(
     triangle = as_triangle(triangle)
     (origins, ages), increments = triangle.shape, triangle.increments
     period = np.add.outer(np.arange(origins), np.arange(ages))
-    complete = (~np.isnan(increments) == (period < origins)).all() and (
-        triangle._calendar_periods() == period + 1
-    ).all()
+    complete = (~np.isnan(increments) == (period < origins)).all() and (triangle.calendar.periods() == period + 1).all()
     if not complete or origins < 2:
         raise MethodError(
             "Separation needs two or more complete diagonals, with origins and ages of the same length. Fill the gaps, "
@@ -98,13 +97,13 @@ def separation(
     if not np.isnan(estimate):
         notes.append(assumed(f"Past levels grew by {estimate:.2%} a year."))
     if inflation:
-        notes += triangle._guessed_years()
+        notes += guessed_years(triangle)
     if exposure is None:
         notes.append(warning("Without an exposure, growth in the business is read as inflation."))
     all_levels = np.append(levels, future)
     fit = volume[:, None] * shares * all_levels[period]
     parameters = Table.of({"Age": triangle.ages, "Share": shares})
-    return Separation._of(
+    return Separation.from_increments(
         triangle,
         fit,
         fit,

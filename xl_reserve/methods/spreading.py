@@ -17,7 +17,7 @@ def spread(pattern: Pattern, reserve: Floats, selection: Selection) -> tuple[Pat
     then stand, and the rest of the reserve is shared by their sizes.
     """
     triangle, steps = pattern.triangle, pattern.steps
-    moves = projected(np.ones(len(reserve)), triangle._latest_age, steps) * (steps - 1)
+    moves = projected(np.ones(len(reserve)), triangle.latest_column, steps) * (steps - 1)
     net, gross = moves.sum(axis=1, keepdims=True), np.abs(moves).sum(axis=1, keepdims=True)
     ended = gross[:, 0] < 1e-12
     trust = np.minimum(2 * divide(np.abs(net), gross, 0.0), 1.0) ** 2  # 1 unless over a quarter of the moves reverse.
@@ -32,7 +32,7 @@ def spread(pattern: Pattern, reserve: Floats, selection: Selection) -> tuple[Pat
     if not len(pattern.tail_shares):
         pattern, payments = replace(pattern, tail_shares=decay), np.pad(payments, ((0, 0), (0, len(decay))))
     for origin in np.flatnonzero(ended):
-        start = triangle._latest_age[origin]
+        start = triangle.latest_column[origin]
         room = decay[: payments.shape[1] - start]
         payments[origin, start : start + len(room)] = reserve[origin] * room / room.sum()
     return pattern, payments

@@ -11,8 +11,8 @@ from xl_reserve.development.tail import TAIL_DECAY, TAIL_YEARS, decay_shares
 from xl_reserve.errors import MethodError
 from xl_reserve.methods.expected import positive_exposure
 from xl_reserve.methods.reserves import Columns
-from xl_reserve.models.chains import CHAINS, mixing_report, sample_posterior
-from xl_reserve.models.model import Fitted, parameter_table
+from xl_reserve.models.fitting.chains import CHAINS, mixing_report, sample_posterior
+from xl_reserve.models.fitting.model import Fitted, parameter_table
 from xl_reserve.notes import Note, assumed, ignored, method, on_origins, warning
 from xl_reserve.text import counted, spell
 from xl_reserve.triangles.triangle import Triangle, TriangleLike, require_ratios
@@ -42,7 +42,7 @@ class Settlement:
         self.logs = np.where(
             self.known, np.log(np.where(self.known, triangle.values, 1) / premium[:, None]) - _LEVEL, 0
         )
-        starts, ages = triangle._calendar.starts, len(triangle.ages)
+        starts, ages = triangle.calendar.starts, len(triangle.ages)
         self.years = (starts - starts[0]) / 12
         blocks = np.eye(min(ages, _MOST_STEPS))[np.arange(ages) * min(ages, _MOST_STEPS) // ages]
         self.steps = np.cumsum((blocks / blocks.sum(axis=0))[::-1], axis=0)[::-1].T
@@ -96,7 +96,7 @@ class Settlement:
         logs = (
             level + alphas + betas[:, ages] * speeds + np.sqrt(variances[:, ages]) * rng.standard_normal(alphas.shape)
         )
-        moves = (ages > self.triangle._latest_age) & self.known.any(axis=1)
+        moves = (ages > self.triangle.latest_column) & self.known.any(axis=1)
         return np.where(moves, self.premium * np.exp(logs) - self.triangle.latest, 0.0), np.hstack(
             [level, alphas, betas, variances]
         )
@@ -123,7 +123,7 @@ class Csr(Simulated, Fitted):
     gamma: float
 
     def _own_columns(self) -> Columns:
-        medians = np.median(self._draws, axis=1)
+        medians = np.median(self.drawn, axis=1)
         return {**super()._own_columns(), "Median": (medians[:-1], medians[-1])}
 
 
@@ -180,7 +180,7 @@ def csr(
     means = parameters.mean(axis=0)
     level, alphas, betas, variances = np.split(means, np.cumsum([1, origins, ages]))
     curves = np.exp(np.outer((1 - gammas.mean()) ** model.years, betas))
-    future = triangle._future_cells()
+    future = triangle.future_cells()
     shares = future * (np.diff(np.maximum.accumulate(curves, axis=1), axis=1, prepend=0.0) + 1e-9)
     timed = divide(shares, shares.sum(axis=1, keepdims=True), 0.0) * payments.mean(axis=0)[:, None]
     if factor != 1:
@@ -194,7 +194,7 @@ def csr(
     if factor == 1:
         notes += ignored("there is no tail", tail_se=tail_se)
     notes += [*found, *simulation.notes(), *_data_notes(model, draws[-1])]
-    return Csr._of(
+    return Csr.from_increments(
         triangle,
         timed,
         np.diff((premium * np.exp(level + alphas))[:, None] * curves, axis=1, prepend=0.0),
@@ -206,7 +206,7 @@ def csr(
         _residuals=np.where(model.known, model.logs + _LEVEL - (level + alphas)[:, None] - np.log(curves), np.nan)
         / np.sqrt(variances),
         _statistics=statistics,
-        _draws=draws,
+        drawn=draws,
     )
 
 

@@ -7,9 +7,9 @@ from xl_reserve import checks
 from xl_reserve.arrays import Floats, divide
 from xl_reserve.errors import MethodError
 from xl_reserve.methods.expected import full_exposure
-from xl_reserve.models.curves import TWO_PARAMETERS, curve_starts, future_ages, tail_notes, undeveloped
-from xl_reserve.models.fitting import Optimum, jacobian, minimise
-from xl_reserve.models.model import Independent, Model, modelled, parameter_table
+from xl_reserve.models.fitting.curves import TWO_PARAMETERS, curve_starts, future_ages, tail_notes, undeveloped
+from xl_reserve.models.fitting.model import Independent, Model, modelled, parameter_table
+from xl_reserve.models.fitting.optimiser import Optimum, jacobian, minimise
 from xl_reserve.notes import assumed, method, on_origins, warning
 from xl_reserve.text import spell
 from xl_reserve.triangles.spans import Spans
@@ -35,7 +35,7 @@ class GrowthLikelihood:
         return -np.diff(left, axis=1, prepend=1.0)
 
     def across_spans(self, points: Floats) -> Floats:
-        later = np.cumsum(np.pad(self.shares(points, self.triangle._calendar.ages), ((0, 0), (0, 1)))[:, ::-1], axis=1)[
+        later = np.cumsum(np.pad(self.shares(points, self.triangle.calendar.ages), ((0, 0), (0, 1)))[:, ::-1], axis=1)[
             :, ::-1
         ]
         return np.maximum(later[:, self.spans.first] - later[:, self.spans.last + 1], 1e-15)
@@ -48,7 +48,7 @@ class GrowthLikelihood:
         return 100 * (np.log(self.used_up(points)) @ self.paid - logs) / self.paid.sum()
 
     def fit(self) -> Optimum:
-        last = np.log(self.triangle._calendar.ages[-1])
+        last = np.log(self.triangle.calendar.ages[-1])
         return minimise(self.objective, curve_starts(self.triangle), [last - 7, -2.5], [last + 4, 2.5])
 
 
@@ -105,7 +105,7 @@ def growth(
     notes += on_origins(model.volume == 0, assumed("It has no positive amount or exposure, and gets no reserve."))
     if not best.free.all():
         notes.append(warning("The curve's scale or shape ended on its bound: the data do not follow such a curve."))
-    return Model._fitted_to(
+    return Model.from_forecast(
         triangle,
         means,
         Independent(dispersion * means, slopes, covariance),
@@ -116,5 +116,5 @@ def growth(
         converged=best.converged,
         _residuals=residuals,
         _statistics={"Dispersion": dispersion, "Degrees of freedom": model.degrees},
-        _family=distribution,
+        family=distribution,
     )

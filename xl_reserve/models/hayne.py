@@ -9,9 +9,10 @@ from xl_reserve import checks
 from xl_reserve.arrays import Floats, Mask, divide, fit_line
 from xl_reserve.errors import MethodError
 from xl_reserve.methods.expected import positive_exposure
-from xl_reserve.models.model import DrawnModel, Independent, Sampler, modelled, parameter_table, power_bounds
+from xl_reserve.models.fitting.model import DrawnModel, Independent, Sampler, modelled, parameter_table, power_bounds
 from xl_reserve.notes import Note, assumed, method, warning
 from xl_reserve.text import spell
+from xl_reserve.triangles.provenance import guessed_years
 from xl_reserve.triangles.triangle import TriangleLike
 from xl_reserve.uncertainty.batches import SEED, SIMS, Simulation
 from xl_reserve.uncertainty.correlation import matrix_root
@@ -82,8 +83,8 @@ def hayne(
     volume = positive_exposure(triangle, exposure, "Give each origin's claim count or volume.")
     averages = triangle.increments / volume[:, None]
     live = np.flatnonzero(np.nan_to_num(averages).any(axis=0))
-    known, years = ~np.isnan(averages[:, live]), (triangle._calendar.starts - triangle._calendar.starts[0]) / 12
-    if known.sum() < len(live) + 5 or np.isnan(averages[:, triangle._latest_age.min() + 1 :]).all(axis=0).any():
+    known, years = ~np.isnan(averages[:, live]), (triangle.calendar.starts - triangle.calendar.starts[0]) / 12
+    if known.sum() < len(live) + 5 or np.isnan(averages[:, triangle.latest_column.min() + 1 :]).all(axis=0).any():
         raise MethodError("There are too few increments for Hayne's model, or an age has none. Use chain ladder.")
     unit, size = float(np.nanmean(np.abs(averages[:, live]))), float(volume.mean())
     model = _Averages(averages[:, live] / unit, known, volume / size, years)
@@ -97,7 +98,7 @@ def hayne(
         full[:, live] = grid
         return (full.T * (unit * volume) ** power).T
 
-    future, root = triangle._future_cells()[:, live], matrix_root(covariance)
+    future, root = triangle.future_cells()[:, live], matrix_root(covariance)
 
     def draw(rng: np.random.Generator, count: int) -> Floats:
         centres, spreads = (
@@ -109,7 +110,7 @@ def hayne(
     values, errors = _as_in_paper(point, covariance, unit, size)
     names = [f"Age {spell(age)}" for at, age in enumerate(triangle.ages) if at in live]
     if not isinstance(trend, str):
-        notes += triangle._guessed_years()
+        notes += guessed_years(triangle)
     notes.append(
         assumed(f"The average grows by {values[-2] - 1:.2%} a year, and that trend is carried into the future.")
     )
@@ -117,7 +118,7 @@ def hayne(
         notes.append(warning("Without an exposure, growth in the business is read as inflation."))
     residuals, likelihood = np.full(triangle.shape, np.nan), -model.objective(point) - known.sum() * np.log(unit)
     residuals[:, live] = divide(model.averages - means, np.sqrt(variances))
-    return DrawnModel._fitted_to(
+    return DrawnModel.from_forecast(
         triangle,
         amounts(means),
         Independent(amounts(variances, 2), amounts(slopes), covariance),
@@ -126,7 +127,7 @@ def hayne(
         converged=converged,
         _residuals=residuals,
         _statistics={"Log-likelihood": likelihood, "AIC": 2 * ((errors > 0).sum() - likelihood)},
-        _family=distribution,
+        family=distribution,
         _sampler=Sampler(simulation, draw, len(volume), future.size),
     )
 

@@ -12,8 +12,8 @@ from xl_reserve.development.tail import TAIL_DECAY, TAIL_YEARS, decay_shares
 from xl_reserve.errors import MethodError
 from xl_reserve.methods.expected import positive_exposure
 from xl_reserve.methods.reserves import Columns
-from xl_reserve.models.fitting import jacobian, minimise
-from xl_reserve.models.model import Independent, Model, modelled, parameter_table
+from xl_reserve.models.fitting.model import Independent, Model, modelled, parameter_table
+from xl_reserve.models.fitting.optimiser import jacobian, minimise
 from xl_reserve.notes import assumed, method
 from xl_reserve.text import spell
 from xl_reserve.triangles.spans import Spans
@@ -47,7 +47,7 @@ class Joint:
     def __init__(self, paid: Triangle, incurred: Triangle, exposure: Floats, groups: Floats, unit: float) -> None:
         self.paid, self.exposure, self.groups, self.unit = paid, exposure, groups, unit
         self.spans, self.gap = [Spans.of(each) for each in (paid, incurred)], (incurred.latest - paid.latest) / unit
-        self.future = paid._future_cells(len(paid.ages) + 1)
+        self.future = paid.future_cells(len(paid.ages) + 1)
 
     def parts(self, points: Floats) -> tuple[Floats, Floats]:
         """Expected ultimates, and the four patterns: the means of paid and of incurred, then their variances."""
@@ -57,7 +57,7 @@ class Joint:
         # Most rows of a batch differ in one curve only, so each distinct curve is worked out once.
         distinct, place = np.unique(curves.reshape(-1, 4).view("V32"), return_inverse=True)
         shares = pattern(
-            distinct.view(float).reshape(-1, 4), self.paid._calendar.ages / 12, self.paid.origin_months / 12
+            distinct.view(float).reshape(-1, 4), self.paid.calendar.ages / 12, self.paid.origin_months / 12
         )[place.ravel()].reshape(len(points), 4, -1)
         shares[:, 2:] = totals * np.maximum(shares[:, 2:], 1e-7)
         return self.exposure * np.exp(points[:, 16:] @ self.groups.T), shares
@@ -191,7 +191,7 @@ def paid_incurred(
     widening = 1.0 if exposure is not None else cells / max(cells - count - 8, 1)
     if exposure is None:
         notes.append(method("The variances are corrected for the degrees of freedom of the levels and mean curves."))
-    return PaidIncurred._fitted_to(
+    return PaidIncurred.from_forecast(
         paid,
         unit * spread(model.payments(best.point[None])[0]),
         _Conditioned(
@@ -207,13 +207,13 @@ def paid_incurred(
         _incurred=incurred.latest,
         _residuals=residuals,
         _statistics={"Log-likelihood": -float(model.objective(best.point[None])[0]) - cells * np.log(unit)},
-        _family=distribution,
+        family=distribution,
     )
 
 
 def _starts(model: Joint, ladders: list[Floats]) -> list[Floats]:
     """The likelihood has several modes. Both starts take mean curves through the chain ladder patterns."""
-    years, period = model.paid._calendar.ages / 12, model.paid.origin_months / 12
+    years, period = model.paid.calendar.ages / 12, model.paid.origin_months / 12
     grid = np.array(np.meshgrid([1.5, 4], [1, 2], [0, 0.5, 1, 2, 4], np.geomspace(0.1, 12, 14))).reshape(4, -1).T
     developed, curves = np.cumsum(pattern(grid, years, period), axis=1), []
     for shares, most in zip(ladders, (1, 20)):

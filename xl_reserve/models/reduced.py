@@ -8,11 +8,12 @@ import numpy as np
 from xl_reserve import checks
 from xl_reserve.arrays import Floats, divide
 from xl_reserve.errors import InputError, MethodError
-from xl_reserve.models.error_models import ERROR_MODELS, Errors
-from xl_reserve.models.fitting import jacobian, minimise
-from xl_reserve.models.model import Independent, Model, modelled, parameter_table, power_bounds
+from xl_reserve.models.fitting.error_models import ERROR_MODELS, Errors
+from xl_reserve.models.fitting.model import Independent, Model, modelled, parameter_table, power_bounds
+from xl_reserve.models.fitting.optimiser import jacobian, minimise
 from xl_reserve.notes import method
 from xl_reserve.text import counted, spell
+from xl_reserve.triangles.naming import cell_name
 from xl_reserve.triangles.triangle import TriangleLike
 
 _PART = r"([-+]?)\s*(\w+)\s*(?:/\s*([1-9]\d?))?\s*"
@@ -31,9 +32,9 @@ def _mapping(name: str, given: Sequence[object] | None, own: Sequence[object]) -
         )
     columns: dict[str, Floats] = {}
     for at, entry in enumerate(entries[: len(own)]):
-        if not re.fullmatch(rf"(?>{_PART}){{0,6}}", entry) or (
-            name != "calendar_effects" and ("-" in entry or not entry)
-        ):
+        is_sum = re.fullmatch(rf"(?>{_PART}){{0,6}}", entry)
+        only_for_calendar = "-" in entry or not entry
+        if not is_sum or (only_for_calendar and name != "calendar_effects"):
             raise InputError(f'Value {at + 1} of {name} is "{entry}". Write a name, or a sum such as low/2 + high/2.')
         for sign, label, divisor in re.findall(_PART, entry):
             columns.setdefault(label, np.zeros(len(own)))[at] += (-1 if sign == "-" else 1) / int(divisor or 1)
@@ -57,7 +58,7 @@ def reduced(
     The variances allow for the degrees of freedom that the means use up. The paper's, ``as_published``, do not.
     """
     triangle, errors = modelled(triangle, 30), Errors(checks.choice("error_model", error_model, ERROR_MODELS))
-    known, periods = ~np.isnan(triangle.increments), (triangle._calendar_periods().round() - 1).astype(np.intp).clip(0)
+    known, periods = ~np.isnan(triangle.increments), (triangle.calendar.periods().round() - 1).astype(np.intp).clip(0)
     past = range(int(periods[triangle.observed].max()) + 1)
     given = (
         ("origin_levels", origin_levels, triangle.origins),
@@ -71,7 +72,7 @@ def reduced(
         raise MethodError("There are too few payments for this many parameters. Give more origins or ages one name.")
     if errors.positive and (wrong := triangle.increments <= 0).any():
         raise MethodError(
-            f"The increment at {triangle._cell(*np.argwhere(wrong)[0])} is not positive. Use error_model=normal."
+            f"The increment at {cell_name(triangle, *np.argwhere(wrong)[0])} is not positive. Use error_model=normal."
         )
     y = triangle.increments[known] / unit
 
@@ -114,7 +115,7 @@ def reduced(
     variances, covariance = widening * variances, widening * best.covariance
     labels = [f"{kind} {name}" for kind, each in zip(("Level", "Share", "Effect"), names) for name in each]
     likelihood = -best.value - known.sum() * np.log(unit)
-    return Model._fitted_to(
+    return Model.from_forecast(
         triangle,
         unit * fit,
         Independent(unit**2 * variances, unit * jacobian(means, best.point), covariance),
@@ -131,5 +132,5 @@ def reduced(
             "Log-likelihood": likelihood,
             "AIC": 2 * (best.free.sum() - likelihood),
         },
-        _family=distribution,
+        family=distribution,
     )

@@ -9,6 +9,7 @@ from typing import Any, TypeVar
 import numpy as np
 
 from xl_reserve.arrays import Floats
+from xl_reserve.calibrated.recommended import Recommended, range_around, recommended_range
 from xl_reserve.development.tail_curves import tail_curves
 from xl_reserve.development.update_test import factor_test
 from xl_reserve.diagnostics.assumptions import assumption_tests
@@ -21,12 +22,12 @@ from xl_reserve.methods.bornhuetter_ferguson import benktander, bornhuetter_ferg
 from xl_reserve.methods.cape_cod import cape_cod
 from xl_reserve.methods.chain_ladder import ChainLadder, chain_ladder
 from xl_reserve.methods.reserves import Reserves
-from xl_reserve.methods.unified import unified
-from xl_reserve.models.recommended import Recommended, recommended_range
+from xl_reserve.models.unified import unified
 from xl_reserve.notes import Note
 from xl_reserve.results import PERCENTILES, Result, checked_levels
 from xl_reserve.tables import Table
 from xl_reserve.text import some, spell
+from xl_reserve.triangles.by_origin import origin_vector
 from xl_reserve.triangles.triangle import Triangle
 from xl_reserve.uncertainty.bootstrap import Bootstrap, bootstrap
 from xl_reserve.uncertainty.mack import Mack, mack
@@ -64,7 +65,7 @@ class Inputs:
 
     def fingerprint(self) -> str:
         """A SHA-256 of everything that the figures depend on, whichever file or range it came from."""
-        triangle, calendar = self.triangle, self.triangle._calendar
+        triangle, calendar = self.triangle, self.triangle.calendar
         content = {
             "triangle": [triangle.values, calendar.starts, calendar.ages, calendar.origin_months, calendar.dev_months],
             "origins": [spell(origin) for origin in triangle.origins],
@@ -99,7 +100,7 @@ class Analysis:
     def selected(self) -> float | None:
         """The total of the user's selected ultimates."""
         ultimates = self.inputs.options.get("ultimates")
-        return None if ultimates is None else float(self.inputs.triangle._by_origin("ultimates", ultimates).sum())
+        return None if ultimates is None else float(origin_vector(self.inputs.triangle, "ultimates", ultimates).sum())
 
     def headline(self) -> Table:
         """The methods side by side."""
@@ -107,7 +108,7 @@ class Analysis:
         for name, result in self.methods.items():
             spread: list[float | None] = [None] * 3
             if isinstance(result, Ranged) and not np.isnan(result.total_se):
-                spread = [result.total_se, *result._distributions()[-1].quantiles(np.array(RANGE))]
+                spread = [result.total_se, *result.distributions()[-1].quantiles(np.array(RANGE))]
             rows.append((name, result.total_ultimate, result.total_reserve, *spread))
         if self.selected is not None:
             rows.append(("Selected", self.selected, self.selected - self.chain_ladder.latest.sum(), None, None, None))
@@ -149,12 +150,15 @@ def analyse(inputs: Inputs) -> Analysis:
     for_unified, for_cape_cod = _exposure_needs(triangle, exposure)
     for_bf = for_cape_cod
     if elr is None:
-        for_bf = f"Supply {'exposure (premium by origin) and ' * (exposure is None)}elr, the expected loss ratio."
+        lacking = "exposure (premium by origin) and elr" if exposure is None else "elr"
+        for_bf = f"Supply {lacking}, the expected loss ratio."
     # Clark's fit has no link ratios, so averaging options reach it as a selected pattern.
     averaged = options.get("average", "volume") != "volume" or any(map(options.get, ("last", "drop_high", "drop_low")))
     pattern = {"factors": ladder.factors} if averaged and len(ladder.factors) else {}
     errors, simulated = attempt("Mack", mack), attempt("Bootstrap", bootstrap)
-    recommended = attempt("Recommended range", recommended_range)
+    recommended = range_around(errors, **accepted(range_around, options)) if errors else None
+    if not errors:
+        left_out["Recommended range"] = left_out["Mack"]
     methods = {
         "Chain ladder": ladder,
         "Recommended range": recommended,
@@ -166,7 +170,7 @@ def analyse(inputs: Inputs) -> Analysis:
         "Clark's unified": attempt("Clark's unified", unified, exposure, lacks=for_unified, **pattern),
     }
     absent = [name for name in REQUIRED if name not in inputs.economy]
-    no_economy = f"Supply an economy with at least {', '.join(absent)}." * bool(absent)
+    no_economy = f"Supply an economy with at least {', '.join(absent)}." if absent else ""
     return Analysis(
         inputs,
         ladder,
@@ -184,10 +188,12 @@ def _exposure_needs(triangle: Triangle, exposure: Floats | None) -> tuple[str, s
     """What the unified method lacks, and what the methods that need every origin's exposure lack."""
     if exposure is None:
         return ("Supply exposure (premium by origin).",) * 2
-    values = triangle._by_origin("exposure", exposure)
+    values = origin_vector(triangle, "exposure", exposure)
 
     def at(mask: np.ndarray) -> str:
         return some(triangle.origins[origin] for origin in np.flatnonzero(mask))
 
-    positive = f"Supply a positive or blank exposure for {at(values <= 0)}." * bool((values <= 0).any())
-    return positive, f"Supply an exposure of 0 or more for {at(~(values >= 0))}." * (not (values >= 0).all())
+    not_positive, unusable = values <= 0, ~(values >= 0)
+    for_unified = f"Supply a positive or blank exposure for {at(not_positive)}." if not_positive.any() else ""
+    for_others = f"Supply an exposure of 0 or more for {at(unusable)}." if unusable.any() else ""
+    return for_unified, for_others

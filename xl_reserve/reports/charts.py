@@ -85,7 +85,7 @@ def bin_format(centres: Floats) -> str:
     millions = width >= 1e5 and np.abs(centres).max() >= 1e7
     width /= 1e6 if millions else 1
     decimals = next((at for at in range(12) if abs(round(width, at) - width) <= 1e-6 * width), 12)
-    return amount_format(decimals) + ',,"m"' * bool(millions)
+    return amount_format(decimals) + (',,"m"' if millions else "")
 
 
 def spaced(count: int, most: int) -> Sequence[int]:

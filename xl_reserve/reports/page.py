@@ -105,10 +105,11 @@ class Page:
     def line(self, text: str, *styles: str) -> None:
         self._wrapped(text, 0, *styles)
 
-    def entry(self, label: str, text: str, *styles: str) -> None:
+    def entry(self, label: str, text: str, *, warn: bool = False) -> None:
         """A label, and prose beside it."""
+        styles = ["row", "warning"] if warn else ["row"]
         label_lines = len(textwrap.wrap(label, int(self._widths[0] / _CHARACTER) - 2))
-        self._wrapped(text, 1, "row", *styles, least=label_lines)
+        self._wrapped(text, 1, *styles, least=label_lines)
         self.formats.write(self.sheet, self.row - 1, 0, label, "prose", "row", "muted")
 
     def gap(self) -> None:

@@ -8,9 +8,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from xl_reserve.arrays import divide
+from xl_reserve.calibrated.recommended import recommended_range
 from xl_reserve.errors import MethodError
 from xl_reserve.keywords import accepted
-from xl_reserve.models.recommended import recommended_range
 from xl_reserve.reports.analysis import RANGE
 from xl_reserve.reports.page import Page
 from xl_reserve.reports.sheets.common import draws_histogram, without
@@ -50,9 +50,9 @@ def segment(name: str, triangle: Triangle, options: Mapping[str, Any]) -> Segmen
         simulated = bootstrap(triangle, **accepted(bootstrap, options)).total_se
     except MethodError:
         simulated = np.nan
-    valued = str(month_end(round(triangle._valuation))) if triangle._calendar.dated else ""
+    valued = str(month_end(round(triangle.valuation))) if triangle.calendar.dated else ""
     return Segment(
-        name, tuple(notes), found._sampler.laws[-1], float(found.latest.sum()), found._mack.total_se, simulated, valued
+        name, tuple(notes), found.total_law, float(found.latest.sum()), found.mack.total_se, simulated, valued
     )
 
 
@@ -195,4 +195,4 @@ class Portfolio:
         page.open("Notes by segment", "Segments that failed come first. One with no notes is not listed.", labels=names)
         for each in sorted(self.segments, key=lambda each: each.law is not None):
             for note in each.notes:
-                page.entry(each.name, note, *["warning"] * (each.law is None or note.startswith("Warning")))
+                page.entry(each.name, note, warn=each.law is None or note.startswith("Warning"))

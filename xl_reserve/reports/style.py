@@ -66,7 +66,7 @@ def decimals_for(size: float) -> int:
 
 
 def amount_format(decimals: int) -> str:
-    return "#,##0" + "." * bool(decimals) + "0" * decimals
+    return "#,##0." + "0" * decimals if decimals else "#,##0"
 
 
 def heading_format(heading: object) -> str | None:
@@ -106,4 +106,4 @@ class Formats:
 def plain_text(text: str) -> str:
     """Without what XML cannot hold, and not in the one shape that XlsxWriter would take for markup."""
     text = "".join(character if character.isprintable() else " " for character in text[:32_000])
-    return text + " " * text.endswith("</r>")
+    return f"{text} " if text.endswith("</r>") else text

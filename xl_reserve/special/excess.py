@@ -137,7 +137,7 @@ def _log_ratio_to_coderived(sizes: Sizes, order: float) -> float:
 
 def _sizes(given: Any, counts: ArrayLike | None = None) -> Sizes:
     if isinstance(given, Sizes | MixedExponential):
-        return given if isinstance(given, Sizes) else given._sizes()
+        return given if isinstance(given, Sizes) else given.sizes()
     return named_sizes(given) if isinstance(given, str) else sample_sizes(given, counts)
 
 

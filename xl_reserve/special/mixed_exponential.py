@@ -6,7 +6,7 @@ from numpy.typing import ArrayLike
 from xl_reserve import checks
 from xl_reserve.arrays import Floats
 from xl_reserve.errors import MethodError
-from xl_reserve.models.model import NOT_CONVERGED, statistics_table
+from xl_reserve.models.fitting.model import NOT_CONVERGED, statistics_table
 from xl_reserve.notes import method, warning
 from xl_reserve.results import Result, table
 from xl_reserve.special.claim_sizes import Sizes, checked_claims, mixture
@@ -23,7 +23,7 @@ class MixedExponential(Result):
 
     default_table = "Components"
 
-    def _sizes(self) -> Sizes:
+    def sizes(self) -> Sizes:
         return mixture(self.weights, self.means)
 
     @table("Components", "Each component's weight and mean. `XLR_EXCESS` takes this table as its severity.")
@@ -82,7 +82,9 @@ def mixed_exponential(
     value, slope, weights, means = step(found.x)
     kept, converged = np.argsort(means)[np.sort(means) > 0], bool(np.abs(slope).max() < 1e-5)
     size = len(y) if claim_counts is None else share * float(np.nansum(checks.vector("claim_counts", claim_counts)))
-    notes = [method(f"The mixture describes the excess over {start:,.6g}."), *[NOT_CONVERGED] * (not converged)]
+    notes = [method(f"The mixture describes the excess over {start:,.6g}.")]
+    if not converged:
+        notes.append(NOT_CONVERGED)
     if w @ y**2 < 2:
         notes.append(
             warning("The CV is under 1, which no mixed exponential has. Raise the threshold, or use another family.")

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 from xl_reserve import checks
 from xl_reserve.arrays import Floats, Ints
 from xl_reserve.errors import InputError, MethodError
-from xl_reserve.models.model import Fitted, modelled, parameter_table
+from xl_reserve.models.fitting.model import Fitted, modelled, parameter_table
 from xl_reserve.notes import assumed, method, warning, without_logarithm
 from xl_reserve.results import table
 from xl_reserve.special.runoff_tail import RunOff, RunOffOptions, held
@@ -72,7 +72,7 @@ def reform(
     rule, kind = RunOff.of(ages, **options), checks.choice("reform_kind", reform_kind, KINDS)
     if not rule.benefits[:ages].all():
         raise InputError("benefits is 0 at an age of the triangle. Enter 1 for full benefits.")
-    periods = (triangle._calendar_periods()[:, :1].round() + np.arange(len(rule.benefits))).astype(np.intp)
+    periods = (triangle.calendar.periods()[:, :1].round() + np.arange(len(rule.benefits))).astype(np.intp)
     drift = _escalation(periods[:, 1:], escalation, escalating) * rule.spans
     expected = np.cumsum(np.pad(drift, ((0, 0), (1, 0))), axis=1)
     logs = np.log(np.where(positive, triangle.increments, np.nan) / rule.benefits[:ages]) - expected[:, :ages]
@@ -81,7 +81,7 @@ def reform(
 
     simulation.afford(nanoseconds=40 * periods.size, stored=origins + 4)
     future, beyond = (
-        triangle._future_cells(periods.shape[1]),
+        triangle.future_cells(periods.shape[1]),
         np.arange(drift.shape[1]) >= model.last[:, None],
     )
     means, reserves, kept, decays = np.zeros(periods.shape), [], [], 0.0
@@ -121,7 +121,7 @@ def reform(
     fit = model.level + model.design @ fitted
     notes = [*rule.notes, *simulation.notes(), method("Future escalation is taken as certain.")]
     notes += reliability_notes(triangle, float(draws[-1].mean()), float(draws[-1].std()))
-    if (triangle._latest_dates() < triangle._valuation).any():
+    if (triangle.latest_dates() < triangle.valuation).any():
         notes.append(
             assumed("Old origins end before the valuation date. Their reserve includes what has been paid since.")
         )
@@ -136,7 +136,7 @@ def reform(
     notes += without_logarithm(triangle.increments)
     if max(likelihoods.values()) > likelihoods[kind] + 3:
         notes.append(warning("The other reform_kind fits much better. The wrong kind misstates the impact."))
-    return Reform._of(
+    return Reform.from_increments(
         triangle,
         means,
         rule.benefits[:ages] * np.exp(fit + expected[:, :ages]),
@@ -147,7 +147,7 @@ def reform(
         impacts=figures[:, 0],
         _tails=figures[:, 1:],
         _decays=np.asarray(decays),
-        _draws=draws,
+        drawn=draws,
         _residuals=(logs - fit) / np.sqrt(sds[0] ** 2 + sds[1] ** 2 * np.arange(ages)),
         _statistics={
             **{f"Log-likelihood, {name}": each for name, each in likelihoods.items()},
@@ -164,8 +164,8 @@ def _regimes(triangle: Triangle, periods: Ints, first_year: float | None, kind: 
         checks.whole("first_year", first_year, 2),
         int(periods[:, : len(triangle.ages)][triangle.observed].max()),
     )
-    if start > last and triangle._calendar.dated:
-        start -= month_end(round(triangle._calendar.dates()[0, 0])).year - 1
+    if start > last and triangle.calendar.dated:
+        start -= month_end(round(triangle.calendar.dates()[0, 0])).year - 1
     if not 2 < start < last:
         raise InputError(
             f"first_year must be a year, or the number of a diagonal, from diagonal 3 to diagonal {last - 1}. The "

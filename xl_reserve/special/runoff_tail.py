@@ -123,7 +123,8 @@ def runoff_tail(payments: ArrayLike, *, inflation: float | None = None, **option
     if not rule.benefits[: len(given)].any():
         raise InputError("benefits is 0 at every age given, so nothing is paid. Enter 1 for full benefits.")
     rate = float(np.log1p(checks.rate("inflation", inflation or 0, -0.5)))
-    notes = [
-        warning("With escalation the payments are not falling at the last age, so the tail depends on max_age.")
-    ] * bool(decays[-1] + rate >= 0)
+    notes = []
+    if decays[-1] + rate >= 0:
+        text = "With escalation the payments are not falling at the last age, so the tail depends on max_age."
+        notes.append(warning(text))
     return RunOffTail(notes=(*rule.notes, *notes), payments=given[0] * rule.payments(decays, rate), _ages=len(given))

@@ -3,7 +3,7 @@
 import numpy as np
 
 from xl_reserve.arrays import Floats, Ints
-from xl_reserve.models.fitting import Optimum, minimise
+from xl_reserve.models.fitting.optimiser import Optimum, minimise
 
 PRIOR_SDS = np.array([0.05, 0.02, 0.03, 0.005])  # Of a cell, of escalation, of growth, and of the run-off rates.
 _GOMPERTZ = 3.0, 5.0, 0.25

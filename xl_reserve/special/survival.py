@@ -198,8 +198,8 @@ def _book(opened: Floats, closed: Floats, rates: Floats, notes: list[Note]) -> _
     if falls := int((np.diff(reported, axis=1) < 0).sum()):
         notes.append(warning(f"The counts imply {counted(falls, 'negative number')} of new claims."))
     ladder = chain_ladder(Triangle(reported, origin_months=12, dev_months=12))
-    new, late = np.maximum(ladder._payments(), 0), np.zeros((opened.shape[1], opened.shape[1]))
+    new, late = np.maximum(ladder.step_payments(), 0), np.zeros((opened.shape[1], opened.shape[1]))
     origin, step = np.nonzero(new)
-    np.add.at(late, (step - ladder.triangle._latest_age[origin], step + 1), new[origin, step])
+    np.add.at(late, (step - ladder.triangle.latest_column[origin], step + 1), new[origin, step])
     notes.append(method(f"Chain ladder expects {new.sum():,.0f} claims still to be reported, with no tail."))
     return _Book(known.astype(float), late)

@@ -165,7 +165,8 @@ def warranty(
 def _by_sale_year(costs: Floats, volume: Floats, origins: Sequence[Label] | None, notes: list[Note]) -> Floats:
     """With a row for each exposure."""
     lacking = len(volume) - len(costs)
-    if lacking < 0 or (lacking > 1 and not origins) or costs.shape[1] > MAX_TERM:
+    rows_do_not_match = lacking < 0 or (lacking > 1 and not origins)
+    if rows_do_not_match or costs.shape[1] > MAX_TERM:
         raise InputError(
             f"costs has {len(costs)} sale years, but exposure has {len(volume)}. Only the latest may lack a row "
             "of costs."

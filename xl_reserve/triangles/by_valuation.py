@@ -18,7 +18,9 @@ def dated_axes(
     """The periods of the origins and of the headings. Where both are like 202303, each helps to read the other."""
     periods = origin_periods(origins, origin_months)
     valuations = read_periods(headings, dev_months) if headings is not None else None
-    if not (periods and valuations and headings and periods.number_months and valuations.number_months):
+    if not (periods and valuations and headings):
+        return periods, valuations
+    if not (periods.number_months and valuations.number_months):
         return periods, valuations
     if periods.doubtful and not valuations.doubtful:
         return origin_periods(origins, valuations.number_months), valuations

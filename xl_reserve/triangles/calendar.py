@@ -13,7 +13,7 @@ from xl_reserve.errors import InputError
 from xl_reserve.notes import Note, assumed, method, warning
 from xl_reserve.tables import Label
 from xl_reserve.text import counted, some, spell
-from xl_reserve.triangles.labels import Periods, has_remark, is_prior, read_ages, read_periods
+from xl_reserve.triangles.labels import Periods, has_remark, is_prior, read_ages, read_periods, readable
 
 GUESSED_YEARS = method("Nothing shows the length of a period, so origins are taken as years (origin_months).")
 YEARS_MATTER = warning(
@@ -42,8 +42,22 @@ class Calendar:
     def dates(self) -> Floats:
         return self.starts[:, None] + self.ages
 
+    def dates_at(self, columns: Ints) -> Floats:
+        """The date of one cell of each origin."""
+        return self.starts + self.ages[columns]
+
+    def periods(self) -> Floats:
+        """Each cell's calendar period, counted from 1 at the first cell."""
+        dates = self.dates()
+        return 1 + (dates - dates[0, 0]) / self.dev_months
+
     def part(self, rows: Ints | slice, columns: slice) -> "Calendar":
         return Calendar(self.starts[rows], self.ages[columns], self.origin_months, self.dev_months, self.dated)
+
+
+def named_origins(origins: Sequence[Label], calendar: Calendar) -> Sequence[Label]:
+    """With serial numbers as dates, if dates are what they are."""
+    return readable(origins) if calendar.dated else origins
 
 
 def age_headings(calendar: Calendar) -> list[Label]:
@@ -98,7 +112,8 @@ def ages_per_origin(ends: Ints, width: int) -> int:
     count = steps.count(step)
     wide_enough = width > step * (len(steps) - 1) + 1
     convincing = count > 1 or (step in (4, 12) and len(ends) == 2)
-    return step if step in (2, 3, 4, 6, 12) and 2 * count > len(steps) and wide_enough and convincing else 1
+    is_usual = step in (2, 3, 4, 6, 12) and 2 * count > len(steps)
+    return step if is_usual and wide_enough and convincing else 1
 
 
 def build_calendar(
@@ -126,11 +141,13 @@ def build_calendar(
         raise InputError(f"dev_months is {dev_months}, but the age headings are {labelled_dev} months apart.")
     labelled_origin = periods.months if periods else None
     uneven = periods and origin_months and (np.diff(periods.marks) % origin_months).any()
-    if origin_months and labelled_origin and (origin_months < labelled_origin or uneven):
+    too_short = origin_months and labelled_origin and origin_months < labelled_origin
+    if too_short or (origin_months and labelled_origin and uneven):
         raise InputError(f"origin_months is {origin_months}, but the origin labels are {labelled_origin} months apart.")
 
     dev_months = dev_months or labelled_dev
-    origin_months = origin_months or labelled_origin or (dev_months and dev_months * step)
+    from_shape = dev_months * step if dev_months else dev_months
+    origin_months = origin_months or labelled_origin or from_shape
     if not origin_months:
         origin_months = 12
         notes.append(GUESSED_YEARS)

@@ -2,15 +2,16 @@
 
 from xl_reserve.text import counted, spell
 from xl_reserve.triangles.dates import month_end
-from xl_reserve.triangles.remarks import were_increments
+from xl_reserve.triangles.naming import origin_names
+from xl_reserve.triangles.provenance import were_increments
 from xl_reserve.triangles.triangle import Triangle
 
 
 def description(triangle: Triangle) -> list[tuple[str, str]]:
     """Its origins, ages, valuation date and amounts, each in a few words."""
-    origins, calendar = triangle._named_origins(), triangle._calendar
+    origins, calendar = origin_names(triangle), triangle.calendar
     first_age, last_age = calendar.ages[[0, -1]].tolist()
-    valuation = spell(month_end(round(triangle._valuation))) if calendar.dated else "not shown by the labels"
+    valuation = spell(month_end(round(triangle.valuation))) if calendar.dated else "not shown by the labels"
     form = "increments, added up" if were_increments(triangle) else "cumulative"
     length = counted(triangle.origin_months, "month")
     return [

@@ -29,7 +29,8 @@ def filled_future(values: Floats, calendar: Calendar, incremental: bool) -> tupl
     ends = last_true(filled)
     end_dates, ends = (calendar.starts + calendar.ages[ends])[ends >= 0], ends[ends >= 0]
     on_diagonal, finished = end_dates == end_dates.max(), ends == ends.max()
-    if (on_diagonal.sum() > 1 and (on_diagonal | finished).all()) or len(ends) == 1 or ends.max() == 0:
+    is_triangle = on_diagonal.sum() > 1 and (on_diagonal | finished).all()
+    if is_triangle or len(ends) == 1 or ends.max() == 0:
         return nothing, []
 
     dates, nonzero = calendar.dates(), nonzero_cells(values)

@@ -5,8 +5,11 @@ import functools
 import itertools
 import math
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
 
 from xl_reserve.tables import Label
 from xl_reserve.triangles import dates
@@ -180,7 +183,7 @@ def _number(label: object) -> float | None:
         return label if math.isfinite(label) else None
     if isinstance(label, (float, int)) and not isinstance(label, bool):
         return float(label) if math.isfinite(label) else None
-    if isinstance(label, str) and label.isascii() and label.isdigit() and len(label) < 10:
+    if isinstance(label, str) and re.fullmatch("[0-9]{1,9}", label):
         return float(label)
     return None
 
@@ -364,3 +367,15 @@ def _named(text: str) -> tuple[int, int] | None:
         return 12 * pair[0] + pair[1] - 1, 1
     match = _WHOLE_YEAR.fullmatch(text) or _SHORT_YEAR.fullmatch(text)
     return (12 * dates.full_year(match["year"]), 12) if match else None
+
+
+def plain_labels(labels: Iterable[Any] | None) -> list[Label] | None:
+    """Labels from numpy or pandas as Python's own numbers, text and dates."""
+    return None if labels is None else [_plain_label(label) for label in labels]
+
+
+def _plain_label(label: Any) -> Label:
+    if isinstance(label, np.generic):
+        label = label.astype("datetime64[D]").item() if isinstance(label, np.datetime64) else label.item()
+    is_plain = isinstance(label, (float, str, int, datetime.date))
+    return label if is_plain and label == label else str(label)  # NaN and NaT differ from themselves.

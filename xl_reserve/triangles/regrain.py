@@ -11,7 +11,7 @@ from xl_reserve.text import counted, key, spell
 from xl_reserve.triangles.calendar import GUESSED_YEARS, Calendar, age_headings
 from xl_reserve.triangles.dates import month_end
 from xl_reserve.triangles.labels import period_label
-from xl_reserve.triangles.remarks import general_notes
+from xl_reserve.triangles.provenance import general_notes
 from xl_reserve.triangles.times import valuation_month
 from xl_reserve.triangles.triangle import Triangle, TriangleLike, as_triangle
 
@@ -30,7 +30,7 @@ def regrain(triangle: TriangleLike, grain: int | str, age_grain: int | str | Non
     ((2020, 2021), (6, 18), [3.0, 120.0])
     """
     triangle = as_triangle(triangle)
-    old, now = triangle._calendar, triangle._valuation
+    old, now = triangle.calendar, triangle.valuation
     if GUESSED_YEARS in triangle.notes:
         raise InputError(
             "Nothing shows how long this triangle's periods are. Label it, or set the option origin_months."
@@ -69,7 +69,7 @@ def regrain(triangle: TriangleLike, grain: int | str, age_grain: int | str | Non
         period_label(int(start), months) if old.dated else at + 1 for at, start in enumerate(starts)
     ]
     calendar = Calendar(starts, ages.astype(float), months, step, old.dated)
-    return Triangle._built(values, origins, age_headings(calendar), calendar, [*general_notes(triangle), *notes])
+    return Triangle.on_calendar(values, origins, age_headings(calendar), calendar, [*general_notes(triangle), *notes])
 
 
 def as_at(triangle: TriangleLike, valuation: Label) -> Triangle:
@@ -79,16 +79,16 @@ def as_at(triangle: TriangleLike, valuation: Label) -> Triangle:
     [2.0, 10.0]
     """
     triangle = as_triangle(triangle)
-    calendar = triangle._calendar
+    calendar = triangle.calendar
     if isinstance(valuation, float | int) and abs(valuation) < 1800:
-        cut = triangle._valuation - calendar.dev_months * checks.whole("The number of diagonals", valuation, 0, 1200)
+        cut = triangle.valuation - calendar.dev_months * checks.whole("The number of diagonals", valuation, 0, 1200)
     elif not calendar.dated:
         raise InputError("The origins have no dates, so give valuation as the number of diagonals to go back.")
     else:
         cut = valuation_month("valuation", valuation)
-    if cut > triangle._valuation:
+    if cut > triangle.valuation:
         raise InputError(
-            f"{spell(valuation)} is after the triangle's own valuation, {month_end(round(triangle._valuation))}."
+            f"{spell(valuation)} is after the triangle's own valuation, {month_end(round(triangle.valuation))}."
         )
     dates = calendar.dates()
     values: Floats = np.where(dates <= cut, triangle.values, np.nan)
@@ -97,15 +97,15 @@ def as_at(triangle: TriangleLike, valuation: Label) -> Triangle:
         raise InputError(f"The triangle has no amounts that early (valuation {spell(valuation)}).")
     last = float(dates[known].max())
     rows, columns = slice(int((dates[:, 0] <= last).sum())), slice(int(np.flatnonzero(known.any(axis=0))[-1]) + 1)
-    notes = [method(f"The triangle is cut back by {counted(round(triangle._valuation - last), 'month')}.")]
+    notes = [method(f"The triangle is cut back by {counted(round(triangle.valuation - last), 'month')}.")]
     if last < cut:
         notes.append(
             assumed(
                 f"No diagonal falls on that date, so the one {counted(round(cut - last), 'month')} before is the last."
             )
         )
-    order = np.argsort(np.argsort(triangle._rows[rows]))
-    return Triangle._built(
+    order = np.argsort(np.argsort(triangle.as_given.rows[rows]))
+    return Triangle.on_calendar(
         values[rows, columns],
         triangle.origins[rows],
         triangle.ages[columns],
@@ -120,3 +120,10 @@ def _months(name: str, grain: int | str) -> int:
         word = key(grain).removesuffix("ly").removesuffix("s")
         return _GRAINS.get(word) or _GRAINS[checks.choice(name, grain, ["year", "half", "quarter", "month"])]
     return checks.whole(name, grain, 1, 120)
+
+
+def first_ages(triangle: Triangle, ages: int) -> Triangle:
+    """The same origins, to this many ages."""
+    calendar = triangle.calendar.part(slice(None), slice(0, ages))
+    values, rows = triangle.values[:, :ages], triangle.as_given.rows
+    return Triangle.on_calendar(values, triangle.origins, triangle.ages[:ages], calendar, rows=rows)

@@ -10,6 +10,7 @@ import numpy as np
 from xl_reserve import checks
 from xl_reserve.arrays import Floats
 from xl_reserve.tables import Table
+from xl_reserve.triangles.by_origin import grid_table
 from xl_reserve.triangles.triangle import Triangle
 
 
@@ -40,7 +41,7 @@ def sample_table(name: str) -> Table:
     entry = _entry(name, "source")
     if "rows" in entry:
         triangle = sample(name)
-        return triangle._grid(triangle.values)
+        return grid_table(triangle, triangle.values)
     columns = entry.get("columns") or {entry["heading"]: entry["values"]}
     return Table.of({"Origin": _origins(entry, max(map(len, columns.values()))), **columns})
 

@@ -124,7 +124,9 @@ def whole_periods(marks: Ints, months: int) -> Times:
 
 def is_age(value: Any) -> bool:
     ages = read_ages([value])
-    return ages is not None and ages[0][0] < 1800 and (not isinstance(value, str) or read_periods([value]) is None)
+    if ages is None or ages[0][0] >= 1800:
+        return False
+    return not isinstance(value, str) or read_periods([value]) is None
 
 
 def age_number(value: Any) -> float:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import datetime
 import sys
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
@@ -19,9 +18,10 @@ from xl_reserve.notes import Note
 from xl_reserve.tables import Label, Table
 from xl_reserve.text import counted, spell
 from xl_reserve.triangles.arrange import arrange
-from xl_reserve.triangles.calendar import GUESSED_YEARS, YEARS_MATTER, Calendar, valuation_date
-from xl_reserve.triangles.labels import readable
-from xl_reserve.triangles.remarks import remarks
+from xl_reserve.triangles.as_given import AsGiven
+from xl_reserve.triangles.calendar import Calendar, named_origins, valuation_date
+from xl_reserve.triangles.labels import plain_labels
+from xl_reserve.triangles.remarks import Amounts, remarks
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -39,6 +39,9 @@ class Triangle:
     order in which the rows were given. Columns are sorted by their headings. A row such as "Prior" is left out,
     with a warning, unless it develops like the single origins.
 
+    The methods also use ``calendar``, ``latest_column`` (of each origin's latest value), ``valuation`` (on the
+    calendar's scale), ``as_given`` and what follows ``to_frame``. These are not part of the public API.
+
     >>> Triangle([[100, 150], [110, None]], origins=[2020, 2021]).latest.tolist()
     [150.0, 110.0]
     """
@@ -49,12 +52,10 @@ class Triangle:
     observed: Mask
     latest: Floats
     notes: tuple[Note, ...]
-    _calendar: Calendar
-    _latest_age: Ints  # The column of each origin's latest value.
-    _valuation: float
-    _rows: Ints  # The row at which each origin was given.
-    _given_rows: int
-    _columns: Ints | None  # The column at which each age was given, unless the columns were valuation dates.
+    calendar: Calendar
+    latest_column: Ints
+    valuation: float
+    as_given: AsGiven
 
     def __init__(
         self,
@@ -75,17 +76,15 @@ class Triangle:
             values = frame.astype(object).where(frame.notna(), None).to_numpy()
         grid = arrange(
             checks.array("The triangle", values),
-            _labels(origins),
-            _labels(ages),
+            plain_labels(origins),
+            plain_labels(ages),
             incremental=incremental,
             origin_months=origin_months,
             dev_months=dev_months,
             last_diagonal=last_diagonal,
         )
-        self._set(origins=grid.origins, ages=grid.ages, _rows=grid.rows, _given_rows=grid.given_rows)
-        self._set(_columns=grid.columns)
-        self._fill(grid.values, grid.calendar)
-        self._set(notes=(*grid.notes, *remarks(self, incremental)))
+        self._set(origins=grid.origins, ages=grid.ages, as_given=AsGiven(grid.rows, grid.given_rows, grid.columns))
+        self._fill(grid.values, grid.calendar, grid.notes, added_up=incremental)
 
     def __repr__(self) -> str:
         return f"<Triangle of {counted(len(self.origins), 'origin')} by {counted(len(self.ages), 'age')}>"
@@ -96,17 +95,17 @@ class Triangle:
 
     @property
     def origin_months(self) -> int:
-        return self._calendar.origin_months
+        return self.calendar.origin_months
 
     @property
     def dev_months(self) -> int:
-        return self._calendar.dev_months
+        return self.calendar.dev_months
 
     @property
     def increments(self) -> Floats:
         """The movement at each age. The first value after a gap is not an increment, and is NaN."""
         increments = np.diff(self.values, axis=1, prepend=0.0)
-        if self._calendar.ages[0] > max(self.dev_months, self.origin_months):
+        if self.calendar.ages[0] > max(self.dev_months, self.origin_months):
             increments[:, 0] = np.nan
         return increments
 
@@ -118,10 +117,11 @@ class Triangle:
             return self.values[:, 1:] / np.where(base == 0, np.nan, base)
 
     def to_frame(self) -> pd.DataFrame:
-        return self._grid(self.values).to_frame()
+        order = self.as_given.order
+        return Table(["Origin", *self.ages], [[self.origins[at] for at in order], *self.values[order].T]).to_frame()
 
     @classmethod
-    def _built(
+    def on_calendar(
         cls,
         values: Floats,
         origins: Sequence[Label],
@@ -135,120 +135,53 @@ class Triangle:
         """From cumulative values whose places in time are known. ``added_up`` says that they came as increments."""
         if np.isnan(values).all():
             raise InputError("No complete cell is left in the triangle. Look for holes in the data.")
+        as_given = AsGiven(np.arange(len(values)) if rows is None else rows, len(values), np.arange(len(ages)))
         triangle = cls.__new__(cls)
-        triangle._set(origins=tuple(origins), ages=tuple(ages), _given_rows=len(values))
-        triangle._set(_rows=np.arange(len(values)) if rows is None else rows, _columns=np.arange(len(ages)))
-        triangle._fill(checks.array("The triangle", values), calendar)
-        triangle._set(notes=(*notes, *remarks(triangle, incremental=added_up)))
+        triangle._set(origins=tuple(origins), ages=tuple(ages), as_given=as_given)
+        triangle._fill(checks.array("The triangle", values), calendar, notes, added_up=added_up)
         return triangle
+
+    def with_notes(self, notes: Iterable[Note]) -> Triangle:
+        """The same triangle with further notes."""
+        return replaced(self, notes=(*self.notes, *notes))
+
+    def with_values(self, values: Floats) -> Triangle:
+        """Other amounts in the same cells, with the same notes."""
+        triangle = replaced(self)
+        triangle._place(values, self.calendar)
+        return triangle
+
+    def future_cells(self, ages: int | None = None) -> Mask:
+        """By origin and age, perhaps for more ages than the triangle has."""
+        return np.arange(len(self.ages) if ages is None else ages) > self.latest_column[:, None]
+
+    def future_steps(self, steps: int | None = None) -> Mask:
+        """By origin and link ratio, likewise."""
+        return np.arange(len(self.ages) - 1 if steps is None else steps) >= self.latest_column[:, None]
+
+    def latest_dates(self) -> Floats:
+        return self.calendar.dates_at(self.latest_column)
 
     def _set(self, **fields: object) -> None:
         for name, value in fields.items():
             object.__setattr__(self, name, read_only(value) if isinstance(value, np.ndarray) else value)
 
-    def _fill(self, values: Floats, calendar: Calendar) -> None:
+    def _fill(self, values: Floats, calendar: Calendar, notes: Iterable[Note], *, added_up: bool) -> None:
+        self._place(values, calendar)
+        amounts = Amounts(values, self.increments if added_up else None, self.latest, self.latest_column)
+        self._set(notes=(*notes, *remarks(amounts, calendar, self.valuation)))
+
+    def _place(self, values: Floats, calendar: Calendar) -> None:
         observed = ~np.isnan(values)
         ends = last_true(observed)
         has_data = ends >= 0
-        valuation = valuation_date((calendar.starts + calendar.ages[ends])[has_data])
+        valuation = valuation_date(calendar.dates_at(ends)[has_data])
         latest = values[np.arange(len(values)), ends]
         if not has_data.all():  # An origin with no data stands at the age that the calendar gives it.
             due = np.maximum(np.searchsorted(calendar.ages, valuation - calendar.starts, side="right") - 1, 0)
             ends, latest = np.where(has_data, ends, due), np.where(has_data, latest, 0.0)
-        self._set(values=values, observed=observed, latest=latest, _calendar=calendar)
-        self._set(_latest_age=ends, _valuation=valuation)
-
-    def _noted(self, notes: Iterable[Note]) -> Triangle:
-        """The same triangle with further notes."""
-        return replaced(self, notes=(*self.notes, *notes))
-
-    def _with_values(self, values: Floats) -> Triangle:
-        """Other amounts in the same cells."""
-        triangle = replaced(self)
-        triangle._fill(values, self._calendar)
-        return triangle
-
-    def _cut(self, ages: int) -> Triangle:
-        """The same origins, to this many ages."""
-        calendar = self._calendar.part(slice(None), slice(0, ages))
-        return self._built(self.values[:, :ages], self.origins, self.ages[:ages], calendar, rows=self._rows)
-
-    def _calendar_periods(self) -> Floats:
-        """Each cell's calendar period, counted from 1 at the first cell."""
-        dates = self._calendar.dates()
-        return 1 + (dates - dates[0, 0]) / self.dev_months
-
-    def _future_cells(self, ages: int | None = None) -> Mask:
-        """By origin and age, perhaps for more ages than the triangle has."""
-        return np.arange(len(self.ages) if ages is None else ages) > self._latest_age[:, None]
-
-    def _future_steps(self, steps: int | None = None) -> Mask:
-        """By origin and link ratio, likewise."""
-        return np.arange(len(self.ages) - 1 if steps is None else steps) >= self._latest_age[:, None]
-
-    def _latest_dates(self) -> Floats:
-        return self._calendar.starts + self._calendar.ages[self._latest_age]
-
-    def _guessed_years(self) -> list[Note]:
-        """The warning for a figure that depends on the length of a period, if nothing showed that length."""
-        return [YEARS_MATTER] if GUESSED_YEARS in self.notes else []
-
-    def _step(self, column: int) -> str:
-        """The name of the link ratio that starts at a column."""
-        return f"{spell(self.ages[column])}-{spell(self.ages[column + 1])}"
-
-    def _steps(self, mask: Mask | None = None) -> list[str]:
-        return [self._step(j) for j in range(len(self.ages) - 1) if mask is None or mask[j]]
-
-    def _cell(self, row: int, column: int) -> str:
-        return f"origin {spell(self._named_origins()[row])}, age {spell(self.ages[column])}"
-
-    def _named_origins(self) -> Sequence[Label]:
-        """The origins as notes and messages name them."""
-        return readable(self.origins) if self._calendar.dated else self.origins
-
-    def _given_order(self) -> Ints:
-        """Indexes that put figures by origin into the order of the user's rows."""
-        return self._rows.argsort()
-
-    def _from_given(self, name: str, given: Floats) -> Floats:
-        """Figures that follow the user's rows, put into the order of the origins."""
-        if len(given) == len(self.origins):
-            return given[np.argsort(self._given_order())]
-        if len(given) == self._given_rows:
-            return given[self._rows]
-        raise InputError(
-            f"{name} has {counted(len(given), 'value')}, but the triangle has "
-            f"{counted(len(self.origins), 'origin')}. Give one for each origin."
-        )
-
-    def _by_origin(self, name: str, values: ArrayLike, *, one_for_all: bool = False) -> Floats:
-        """An input with one number an origin. A pandas Series that names the origins is matched by label."""
-        given = checks.vector(name, values)
-        pandas = sys.modules.get("pandas")
-        if pandas and isinstance(values, pandas.Series):
-            series: Any = values
-            by_label = dict(zip(_labels(series.index) or (), given))
-            if all(origin in by_label for origin in self.origins):
-                return np.array([by_label[origin] for origin in self.origins])
-        if one_for_all and len(given) == 1:
-            return np.repeat(given, len(self.origins))
-        return self._from_given(name, given)
-
-    def _grid(self, values: Floats, headings: Sequence[Label] | None = None) -> Table:
-        """Figures by origin and age as a labelled table."""
-        order = self._given_order()
-        headings = self.ages if headings is None else headings
-        return Table(["Origin", *headings], [[self.origins[i] for i in order], *values[order].T])
-
-    def _with_total(self, columns: dict[str, tuple[Any, Any]]) -> Table:
-        """A row for each origin and then Total, from each heading's values by origin and its total."""
-        order = self._given_order().tolist()
-        table = {"Origin": [self.origins[i] for i in order] + ["Total"]}
-        for heading, (values, total) in columns.items():
-            cells = values.tolist() if isinstance(values, np.ndarray) else values
-            table[heading] = [cells[i] for i in order] + [total]
-        return Table.of(table, total=True)
+        self._set(values=values, observed=observed, latest=latest, calendar=calendar)
+        self._set(latest_column=ends, valuation=valuation)
 
 
 TriangleLike: TypeAlias = Triangle | ArrayLike  # A DataFrame is array-like too.
@@ -271,10 +204,10 @@ def alongside(first: Triangle, name: str, other: TriangleLike) -> Triangle:
     if other.shape != first.shape:
         sizes = [" by ".join(map(str, each.shape)) for each in (other, first)]
         raise InputError(f"{name} is {sizes[0]}, but the first triangle is {sizes[1]}. Give the same origins and ages.")
-    dated = first._calendar.dated and other._calendar.dated
-    differs = (first._latest_age != other._latest_age) | (dated & (first._calendar.starts != other._calendar.starts))
+    dated = first.calendar.dated and other.calendar.dated
+    differs = (first.latest_column != other.latest_column) | (dated & (first.calendar.starts != other.calendar.starts))
     if differs.any():
-        origin = spell(first._named_origins()[int(differs.argmax())])
+        origin = spell(named_origins(first.origins, first.calendar)[int(differs.argmax())])
         raise InputError(
             f"{name} does not line up with the first triangle at origin {origin}. Give the same origins and ages."
         )
@@ -283,15 +216,3 @@ def alongside(first: Triangle, name: str, other: TriangleLike) -> Triangle:
 
 def _axis(index: Any, pandas: Any) -> Any:
     return None if index.equals(pandas.RangeIndex(len(index))) else index
-
-
-def _labels(labels: Iterable[Any] | None) -> list[Label] | None:
-    if labels is None:
-        return None
-    return [_label(label) for label in labels]
-
-
-def _label(label: Any) -> Label:
-    if isinstance(label, np.generic):
-        label = label.astype("datetime64[D]").item() if isinstance(label, np.datetime64) else label.item()
-    return label if isinstance(label, (float, str, int, datetime.date)) and label == label else str(label)

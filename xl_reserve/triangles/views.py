@@ -4,6 +4,8 @@ from collections.abc import Sequence
 
 from xl_reserve.results import Result, table
 from xl_reserve.tables import Label, Table
+from xl_reserve.triangles.by_origin import grid_table, origin_table
+from xl_reserve.triangles.naming import origin_names, step_names
 from xl_reserve.triangles.triangle import Triangle, require_ratios
 
 
@@ -13,7 +15,7 @@ class TriangleResult(Result):
     triangle: Triangle
 
     def _origins(self) -> Sequence[Label]:
-        return self.triangle._named_origins()
+        return origin_names(self.triangle)
 
 
 class Cumulative(TriangleResult):
@@ -21,7 +23,7 @@ class Cumulative(TriangleResult):
 
     @table("Triangle", "The cumulative amounts, with labels.")
     def _triangle(self) -> Table:
-        return self.triangle._grid(self.triangle.values)
+        return grid_table(self.triangle, self.triangle.values)
 
 
 class Incremental(TriangleResult):
@@ -29,7 +31,7 @@ class Incremental(TriangleResult):
 
     @table("Triangle", "The increments, with labels. The first value after a gap is blank.")
     def _triangle(self) -> Table:
-        return self.triangle._grid(self.triangle.increments)
+        return grid_table(self.triangle, self.triangle.increments)
 
 
 class Ratios(TriangleResult):
@@ -38,15 +40,15 @@ class Ratios(TriangleResult):
     @table("Ratios", "The link ratios, with labels. One with a base of zero is blank.")
     def _ratios(self) -> Table:
         triangle = require_ratios(self.triangle)
-        return triangle._grid(triangle.ratios, triangle._steps())
+        return grid_table(triangle, triangle.ratios, step_names(triangle))
 
 
 class Diagonal(TriangleResult):
     @table("Summary", "Each origin's latest age and amount.")
     def _summary(self) -> Table:
         triangle = self.triangle
-        ages = [triangle.ages[column] for column in triangle._latest_age]
-        return triangle._with_total({"Age": (ages, None), "Latest": (triangle.latest, triangle.latest.sum())})
+        ages = [triangle.ages[column] for column in triangle.latest_column]
+        return origin_table(triangle, {"Age": (ages, None), "Latest": (triangle.latest, triangle.latest.sum())})
 
 
 def cumulative(triangle: Triangle) -> Cumulative:

@@ -29,16 +29,16 @@ class Variances:
 
 
 class AnalyticErrors(Ranged):
-    _variances: Variances
-    _family: str | None
+    variances: Variances
+    family: str | None
 
     @classmethod
-    def _with_notes(cls, notes: Iterable[Note], **fields: Any) -> Self:
-        return cls(notes=tuple(notes), **fields)._with_error_notes()
+    def build(cls, notes: Iterable[Note], **fields: Any) -> Self:
+        return cls(notes=tuple(notes), **fields).with_error_notes()
 
-    def _with_error_notes(self) -> Self:
+    def with_error_notes(self) -> Self:
         """Add what its errors and percentiles need to have said. A result with no family describes its own."""
-        family = None if self._family is None else checks.choice("distribution", self._family, FAMILIES)
+        family = None if self.family is None else checks.choice("distribution", self.family, FAMILIES)
         reserve, se, found = self.total_reserve, self.total_se, []
         if family:
             found = [
@@ -50,39 +50,39 @@ class AnalyticErrors(Ranged):
             if reserve <= 0 < se:
                 found.append(Note("Assumed", f"The total's {text}"))
         found += reliability_notes(self.triangle, reserve, se)
-        return replaced(self, _family=family, notes=(*self.notes, *found))
+        return replaced(self, family=family, notes=(*self.notes, *found))
 
     @property
     def se(self) -> Floats:
-        return np.sqrt(self._variances.process + self._variances.parameter)[:-1]
+        return np.sqrt(self.variances.process + self.variances.parameter)[:-1]
 
     @property
     def process_se(self) -> Floats:
-        return np.sqrt(self._variances.process[:-1])
+        return np.sqrt(self.variances.process[:-1])
 
     @property
     def parameter_se(self) -> Floats:
-        return np.sqrt(self._variances.parameter[:-1])
+        return np.sqrt(self.variances.parameter[:-1])
 
     @property
     def total_se(self) -> float:
-        return float(np.sqrt(self._variances.process[-1] + self._variances.parameter[-1]))
+        return float(np.sqrt(self.variances.process[-1] + self.variances.parameter[-1]))
 
     @property
     def total_process_se(self) -> float:
-        return float(np.sqrt(self._variances.process[-1]))
+        return float(np.sqrt(self.variances.process[-1]))
 
     @property
     def total_parameter_se(self) -> float:
-        return float(np.sqrt(self._variances.parameter[-1]))
+        return float(np.sqrt(self.variances.parameter[-1]))
 
-    def _distributions(self) -> Sequence[Distribution]:
+    def distributions(self) -> Sequence[Distribution]:
         if np.isnan(self.total_se):
             raise MethodError(
                 "There are too few cells to estimate a standard error, so there are no percentiles. Use more origins."
             )
         means, sds = [*self.reserve.tolist(), self.total_reserve], [*self.se.tolist(), self.total_se]
-        return [Matched(mean, sd, str(self._family)) for mean, sd in zip(means, sds)]
+        return [Matched(mean, sd, str(self.family)) for mean, sd in zip(means, sds)]
 
     def _error_columns(self) -> Columns:
         return {

@@ -13,6 +13,7 @@ from xl_reserve.methods.reserves import Columns
 from xl_reserve.methods.schedule import unpaid
 from xl_reserve.notes import Note, assumed, method
 from xl_reserve.tables import Table
+from xl_reserve.triangles.by_origin import origin_vector
 from xl_reserve.triangles.triangle import TriangleLike, as_triangle
 from xl_reserve.uncertainty.analytic import AnalyticErrors, Variances
 from xl_reserve.uncertainty.bf_pattern import BfPattern, bf_pattern
@@ -55,7 +56,7 @@ def bf_error(
     matrix. ``prior_cv`` may also be "premium", for the scatter of the loss ratios, or "pattern".
     """
     triangle = as_triangle(triangle)
-    exposure = triangle._by_origin("exposure", exposure)
+    exposure = origin_vector(triangle, "exposure", exposure)
     elr = checked_elr(triangle, elr)
     priors = exposure * elr
     refuse_origins(triangle, ~(priors > 0), "exposure x elr is not positive", "Give a prior for every origin.")
@@ -69,9 +70,9 @@ def bf_error(
         shares=shares,
         variances=variances,
     )
-    between = _prior_correlation(correlation, triangle._given_order())
+    between = _prior_correlation(correlation, triangle.as_given.order)
     u, notes = _prior_errors(prior_cv, priors, exposure, between, pattern)
-    at = triangle._latest_age
+    at = triangle.latest_column
     z, e = 1 - unpaid(pattern.shares)[at + 1], pattern.developed_errors[at]
     notes += balance_notes(triangle, elr, float(priors @ np.abs(z)))
     process = priors * unpaid(pattern.variances)[at + 1]
@@ -98,7 +99,7 @@ def bf_error(
         "Share SE": pattern.share_errors,
         "Developed SE": np.append(pattern.developed_errors, 0.0),
     }
-    return BfError._of(
+    return BfError.from_increments(
         triangle,
         means,
         means[:, : len(triangle.ages)],
@@ -107,9 +108,9 @@ def bf_error(
         {},
         priors=priors,
         prior_se=u,
-        _variances=Variances(np.append(process, process.sum()), np.append(parameter, total)),
-        _family=distribution,
-    )._with_error_notes()
+        variances=Variances(np.append(process, process.sum()), np.append(parameter, total)),
+        family=distribution,
+    ).with_error_notes()
 
 
 def _prior_correlation(given: ArrayLike | str | None, order: np.ndarray) -> Floats:

@@ -8,6 +8,7 @@ import numpy as np
 from xl_reserve import checks
 from xl_reserve.arrays import Floats, read_only
 from xl_reserve.development.pattern import LinkPattern, Selection, link_pattern
+from xl_reserve.development.pearson import pearson_fit
 from xl_reserve.methods.chain_ladder import chain_notes, chain_reserve
 from xl_reserve.methods.reserves import Columns
 from xl_reserve.methods.schedule import Schedule, period_ends
@@ -18,7 +19,6 @@ from xl_reserve.text import counted, percent
 from xl_reserve.triangles.triangle import TriangleLike, as_triangle
 from xl_reserve.uncertainty.batches import SEED, SIMS, Batch, Simulation
 from xl_reserve.uncertainty.distributions import Sample
-from xl_reserve.uncertainty.pearson import pearson_fit
 from xl_reserve.uncertainty.poisson_errors import NEGATIVE_MEANS
 from xl_reserve.uncertainty.ranges import reliability_notes
 from xl_reserve.uncertainty.resampling import Resampler
@@ -63,11 +63,11 @@ class Bootstrap(Simulated):
     dispersion: float
     _timing: Timing
 
-    def _payments(self) -> Floats:
+    def step_payments(self) -> Floats:
         return self._timing.mean_payments
 
     def _own_columns(self) -> Columns:
-        reserve = chain_reserve(self._pattern)
+        reserve = chain_reserve(self.pattern)
         return {"Chain ladder": (reserve, reserve.sum())}
 
     @table("Run-off", "The mean and percentiles of all that is paid by the end of each future period.", levels=True)
@@ -114,8 +114,8 @@ def bootstrap(
         notes=(*chain_notes(pattern), *notes, *simulation.notes(), *stability_notes(pattern, draws[-1], unstable)),
         reserve=draws[:-1].mean(axis=1),
         dispersion=resampler.dispersion,
-        _draws=draws,
-        _pattern=pattern,
+        drawn=draws,
+        pattern=pattern,
         _timing=Timing(resampler, simulation),
     )
 

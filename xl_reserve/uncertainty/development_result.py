@@ -9,7 +9,8 @@ from xl_reserve.methods.chain_ladder import chain_reserve
 from xl_reserve.notes import assumed, method, notes_column, warning
 from xl_reserve.results import table
 from xl_reserve.tables import Table
-from xl_reserve.triangles.regrain import as_at
+from xl_reserve.triangles.by_origin import origin_table
+from xl_reserve.triangles.regrain import as_at, first_ages
 from xl_reserve.triangles.triangle import TriangleLike, as_triangle
 from xl_reserve.triangles.views import TriangleResult
 from xl_reserve.uncertainty.mack import mack
@@ -30,8 +31,8 @@ class DevelopmentResult(TriangleResult):
         columns = {name: np.append(each, each.sum()) for name, each in (amounts | {"CDR": self.result}).items()}
         columns |= {"SE": self._se, "Statistic": divide(columns["CDR"], self._se)}
         *notes, total = notes_column(self.notes, len(self.paid))
-        return self.triangle._with_total(
-            {**{name: (each[:-1], each[-1]) for name, each in columns.items()}, "Notes": (notes, total)}
+        return origin_table(
+            self.triangle, {**{name: (each[:-1], each[-1]) for name, each in columns.items()}, "Notes": (notes, total)}
         )
 
 
@@ -41,13 +42,13 @@ def development_result(triangle: TriangleLike, *, diagonals: int = 1, sigma: str
     before = mack(as_at(triangle, diagonals), sigma=sigma)
     earlier = before.triangle
     origins, ages = earlier.shape
-    now = link_pattern(triangle._cut(ages))
+    now = link_pattern(first_ages(triangle, ages))
     paid = now.triangle.latest[:origins] - earlier.latest
     result = before.reserve - paid - chain_reserve(now)[:origins]
-    se = np.sqrt(ResultVariances.of(before._pattern, before._scatter).total[:diagonals].sum(axis=0))
+    se = np.sqrt(ResultVariances.of(before.pattern, before.scatter).total[:diagonals].sum(axis=0))
     notes = [
         *earlier.notes,
-        *before._scatter.notes,
+        *before.scatter.notes,
         method("The result is the old ultimate less the new: positive is a release."),
     ]
     if ages < len(triangle.ages):

@@ -16,6 +16,8 @@ from xl_reserve.notes import assumed, method, warning
 from xl_reserve.results import table
 from xl_reserve.tables import Table
 from xl_reserve.text import some
+from xl_reserve.triangles.by_origin import grid_table
+from xl_reserve.triangles.naming import step_names
 from xl_reserve.triangles.triangle import TriangleLike, require_ratios
 from xl_reserve.uncertainty.analytic import AnalyticErrors, Variances
 from xl_reserve.uncertainty.normality import NORMAL_PLOT_HELP, normal_plot, shapiro_francia
@@ -54,13 +56,13 @@ class ImpliedAlpha(AnalyticErrors, ChainLadder):
     @table("Alphas", "By link ratio: the selected factor, its alpha, the factors that some alpha gives, and a verdict.")
     def _alphas(self) -> Table:
         rows = [
-            (step, factor, *each) for step, factor, each in zip(self.triangle._steps(), self.factors, self._implied)
+            (step, factor, *each) for step, factor, each in zip(step_names(self.triangle), self.factors, self._implied)
         ]
         return Table.of_rows(("Ages", "Factor", "Alpha", "Lowest", "Highest", "Verdict"), rows)
 
     @table("Residuals", "The standardised residuals under those alphas, with labels.")
     def _residuals(self) -> Table:
-        return self.triangle._grid(self.residuals, self.triangle._steps())
+        return grid_table(self.triangle, self.residuals, step_names(self.triangle))
 
     @table("Normality", "The Shapiro-Francia test of those residuals.")
     def _normality(self) -> Table:
@@ -122,14 +124,14 @@ def implied_alpha(
     ]
     statuses = np.array([each.status for each in implied])
     if (statuses == _NO_MODEL).any():
-        ages = some(triangle._steps(statuses == _NO_MODEL))
+        ages = some(step_names(triangle, statuses == _NO_MODEL))
         notes.append(
             warning(f"No model of this family gives the factor at {ages}. Its error is measured with alpha 1.")
         )
     if (np.abs(alphas) > 4).any():
         notes.append(
             warning(
-                f"Alpha is beyond 4 either way at {some(triangle._steps(np.abs(alphas) > 4))}, so the errors rest "
+                f"Alpha is beyond 4 either way at {some(step_names(triangle, np.abs(alphas) > 4))}, so the errors rest "
                 "on one origin."
             )
         )
@@ -140,15 +142,15 @@ def implied_alpha(
     process, parameter = chain_variances(
         pattern, np.append(variance, 0.0), np.append(factor_variance, 0.0), np.append(alphas, 1.0), scale=scale
     )
-    return ImpliedAlpha._with_notes(
+    return ImpliedAlpha.build(
         notes,
         triangle=triangle,
         reserve=chain_reserve(pattern),
         residuals=residuals,
         _implied=implied,
-        _variances=Variances(process, parameter),
-        _family=distribution,
-        _pattern=pattern,
+        variances=Variances(process, parameter),
+        family=distribution,
+        pattern=pattern,
     )
 
 

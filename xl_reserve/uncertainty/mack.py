@@ -25,27 +25,27 @@ MSE_FORMULAS = ("mack", "independence")
 class Mack(AnalyticErrors, ChainLadder):
     tail_sigma: float
     tail_se: float
-    _pattern: LinkPattern
-    _scatter: Scatter
+    pattern: LinkPattern
+    scatter: Scatter
 
     @property
     def sigma(self) -> Floats:
-        return np.sqrt(self._scatter.variance)
+        return np.sqrt(self.scatter.variance)
 
     @property
     def factor_se(self) -> Floats:
-        return np.sqrt(self._scatter.factor_variance)
+        return np.sqrt(self.scatter.factor_variance)
 
     def _own_columns(self) -> Columns:
         return {}
 
-    def _window_se(self, start: Ints, stop: Ints) -> float:
+    def window_se(self, start: Ints, stop: Ints) -> float:
         """The error of all that is paid from each origin's age ``start`` to its ``stop``. The tail is taken as certain.
 
         A shock at one step carries into every later payment, in proportion to the factors in between.
         """
-        pattern, fit, steps = self._pattern, self._scatter, np.arange(len(self._pattern.within))
-        amounts = projected(self.latest, self.triangle._latest_age, pattern.within)
+        pattern, fit, steps = self.pattern, self.scatter, np.arange(len(self.pattern.within))
+        amounts = projected(self.latest, self.triangle.latest_column, pattern.within)
         grown = np.append(1.0, np.cumprod(pattern.steps))
         late, early = (
             (steps < ages[:, None]) * divide(grown[ages, None], grown[steps + 1], 0.0) for ages in (stop, start)
@@ -55,7 +55,7 @@ class Mack(AnalyticErrors, ChainLadder):
 
     @table("Sigma", f"{SIGMA_HELP} The last row is the tail.")
     def _sigma_table(self) -> Table:
-        return sigma_table(self._pattern, self._scatter, (self.tail_se, self.tail_sigma))
+        return sigma_table(self.pattern, self.scatter, (self.tail_se, self.tail_sigma))
 
 
 def mack(
@@ -88,7 +88,8 @@ def mack(
     cross_term = checks.choice("mse", mse, MSE_FORMULAS) == "independence"
     pattern = link_pattern(triangle, **selection)
     fit = scatter(pattern, sigma)
-    if pattern.beyond != 1 and not fit.estimated.any() and (tail_sigma is None or tail_se is None):
+    tail_error_given = tail_sigma is not None and tail_se is not None
+    if pattern.beyond != 1 and not fit.estimated.any() and not tail_error_given:
         raise MethodError(
             "No age has two link ratios, so the tail's error cannot be extrapolated. Set tail_sigma and "
             "tail_se, or use chain ladder without errors."
@@ -99,14 +100,14 @@ def mack(
     alpha = 2 - pattern.averages.power
     variances = Variances(*chain_variances(pattern, variance, factor_variance, alpha, cross_term=cross_term))
     formula = "with the cross term of Murphy (1994)" if cross_term else "by Mack's formula"
-    return Mack._with_notes(
+    return Mack.build(
         [*chain_notes(pattern), *fit.notes, *tail_notes, method(f"Errors are process and parameter risk {formula}.")],
         triangle=triangle,
         reserve=chain_reserve(pattern),
         tail_sigma=tail_sigma,
         tail_se=tail_se,
-        _variances=variances,
-        _family=distribution,
-        _pattern=pattern,
-        _scatter=fit,
+        variances=variances,
+        family=distribution,
+        pattern=pattern,
+        scatter=fit,
     )

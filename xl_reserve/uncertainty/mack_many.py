@@ -75,7 +75,7 @@ def mack_many(
 
     alike: dict[tuple[bytes, bytes], list[int]] = {}
     for at, triangle in enumerate(books):
-        alike.setdefault((triangle.observed.tobytes(), triangle._latest_age.tobytes()), []).append(at)
+        alike.setdefault((triangle.observed.tobytes(), triangle.latest_column.tobytes()), []).append(at)
     reserve: dict[int, Floats] = {}
     se: dict[int, Floats] = {}
     total_reserve, total_se = np.empty((2, len(books)))
@@ -122,7 +122,7 @@ def _for_book(name: Label, work: Callable[[TriangleLike], _T], triangle: Triangl
 
 def _together(books: Sequence[Triangle], power: int, cross_term: bool) -> tuple[Floats, Floats, Mask]:
     """Reserves by origin, errors by origin and in total, and the books that need no rule beyond the usual ones."""
-    observed, latest_age = books[0].observed, books[0]._latest_age
+    observed, latest_age = books[0].observed, books[0].latest_column
     paired = observed[:, :-1] & observed[:, 1:]
     reserve, variances = np.zeros((len(observed), len(books))), np.zeros((len(observed) + 1, len(books)))
     pairs = paired.sum(axis=0)

@@ -16,6 +16,8 @@ from xl_reserve.methods.schedule import yearly
 from xl_reserve.notes import assumed, method, warning
 from xl_reserve.results import table
 from xl_reserve.tables import Table
+from xl_reserve.triangles.by_origin import origin_table
+from xl_reserve.triangles.provenance import guessed_years
 from xl_reserve.triangles.triangle import TriangleLike
 from xl_reserve.uncertainty.distributions import Distribution, Matched
 from xl_reserve.uncertainty.mack import Mack, mack
@@ -37,13 +39,13 @@ class ResultVariances:
     @classmethod
     def of(cls, pattern: LinkPattern, fit: Scatter) -> "ResultVariances":
         triangle, averages = pattern.triangle, pattern.averages
-        amounts = projected(triangle.latest, triangle._latest_age, pattern.within)
+        amounts = projected(triangle.latest, triangle.latest_column, pattern.within)
         onward = pattern.to_ultimate[1 : len(pattern.within) + 1] ** 2
         base = (averages.weights * averages.base).sum(axis=0)
         size = (averages.weights * np.abs(averages.base)).sum(axis=0)
-        wait = np.arange(len(base)) - triangle._latest_age[:, None]
+        wait = np.arange(len(base)) - triangle.latest_column[:, None]
         rows, split = [], np.zeros((2, len(amounts) + 1))
-        for period in range(max(1, len(base) - int(triangle._latest_age.min()))):
+        for period in range(max(1, len(base) - int(triangle.latest_column.min()))):
             passing, younger = amounts * (wait == period), amounts * (wait > period)
             passing, younger = (np.vstack([each, each.sum(axis=0)]) for each in (passing, younger))
             sizes = np.abs(passing[:-1])
@@ -65,9 +67,9 @@ class OneYear(Ranged, ChainLadder):
     _mack: Mack
     _periods: ResultVariances
 
-    def _distributions(self) -> Sequence[Distribution]:
+    def distributions(self) -> Sequence[Distribution]:
         means = [*self.reserve.tolist(), self.total_reserve]
-        return [Matched(mean, sd, str(self._mack._family)) for mean, sd in zip(means, self.run_off[0].tolist())]
+        return [Matched(mean, sd, str(self._mack.family)) for mean, sd in zip(means, self.run_off[0].tolist())]
 
     def _own_columns(self) -> Columns:
         ratio = divide(self.run_off[0], np.append(self._mack.se, self._mack.total_se))
@@ -75,12 +77,14 @@ class OneYear(Ranged, ChainLadder):
 
     @table("Run-off", "The error of each future year's development result. Their squares add up to Mack's.")
     def _run_off(self) -> Table:
-        return self.triangle._with_total({f"Year {at}": (row[:-1], row[-1]) for at, row in enumerate(self.run_off, 1)})
+        return origin_table(
+            self.triangle, {f"Year {at}": (row[:-1], row[-1]) for at, row in enumerate(self.run_off, 1)}
+        )
 
     @table("Split", "For the next period: the SD of the true result, and the error of the observed one about it.")
     def _split(self) -> Table:
         parts = {"True": np.sqrt(self._periods.true), "Retrospective": np.sqrt(self._periods.retrospective)}
-        return self.triangle._with_total({name: (row[:-1], row[-1]) for name, row in parts.items()})
+        return origin_table(self.triangle, {name: (row[:-1], row[-1]) for name, row in parts.items()})
 
 
 def one_year(
@@ -98,15 +102,15 @@ def one_year(
     81081
     """
     errors = mack(triangle, tail=tail, weights=weights, sigma=sigma, distribution=distribution, tail_sigma=0, tail_se=0)
-    pattern, triangle = errors._pattern, errors.triangle
-    periods = ResultVariances.of(pattern, errors._scatter)
+    pattern, triangle = errors.pattern, errors.triangle
+    periods = ResultVariances.of(pattern, errors.scatter)
     run_off = np.sqrt(yearly(periods.total, triangle.dev_months))
     notes = [
         *chain_notes(pattern),
-        *errors._scatter.notes,
-        *triangle._guessed_years(),
+        *errors.scatter.notes,
+        *guessed_years(triangle),
         method(
-            f"Errors are Merz and Wuthrich's, to first order. Percentiles come from a {errors._family} distribution."
+            f"Errors are Merz and Wuthrich's, to first order. Percentiles come from a {errors.family} distribution."
         ),
         *reliability_notes(triangle, errors.total_reserve, float(run_off[0, -1])),
     ]
@@ -121,7 +125,7 @@ def one_year(
         notes=tuple(notes),
         reserve=errors.reserve,
         run_off=run_off,
-        _pattern=pattern,
+        pattern=pattern,
         _mack=errors,
         _periods=periods,
     )

@@ -63,7 +63,7 @@ def poisson_errors(
     if dispersion is None:
         dispersion = float((misses[live] ** 2 / np.abs(fitted[live])).sum() / degrees)
 
-    future = triangle._future_cells() if future is None else future
+    future = triangle.future_cells() if future is None else future
     tail_share = 1 - beta.sum() if abs(1 - beta.sum()) > 1e-12 else 0.0
     process = dispersion * np.abs(alpha) * ((future * np.abs(beta)).sum(axis=1) + abs(tail_share))
     # The tail is a fixed multiple of all the betas, so each of them carries its part.

@@ -10,23 +10,24 @@ from xl_reserve.notes import Note, warning
 from xl_reserve.results import table
 from xl_reserve.tables import Table
 from xl_reserve.text import percent
+from xl_reserve.triangles.by_origin import origin_table
 from xl_reserve.triangles.triangle import Triangle
 from xl_reserve.uncertainty.distributions import RISK_HELP, Distribution, risk_table
 
 
 class Ranged(Reserves):
-    def _distributions(self) -> Sequence[Distribution]:
+    def distributions(self) -> Sequence[Distribution]:
         """Each origin's distribution, and then the total's."""
         raise NotImplementedError
 
     @property
     def se(self) -> Floats:
         """The standard error of each origin's reserve."""
-        return np.array([each.sd for each in self._distributions()[:-1]])
+        return np.array([each.sd for each in self.distributions()[:-1]])
 
     @property
     def total_se(self) -> float:
-        return self._distributions()[-1].sd
+        return self.distributions()[-1].sd
 
     def _error_columns(self) -> Columns:
         se = appended(self.se, self.total_se)
@@ -35,16 +36,16 @@ class Ranged(Reserves):
 
     @table("Percentiles", "The reserve at each level, by origin and in total.", levels=True)
     def _percentiles(self, levels: Floats) -> Table:
-        return percentile_table(self.triangle, self._distributions(), levels)
+        return percentile_table(self.triangle, self.distributions(), levels)
 
     @table("Risk", RISK_HELP, levels=True)
     def _risk(self, levels: Floats) -> Table:
-        return risk_table(levels, Value=self._distributions()[-1])
+        return risk_table(levels, Value=self.distributions()[-1])
 
 
 def percentile_table(triangle: Triangle, distributions: Sequence[Distribution], levels: Floats) -> Table:
     by_level = np.array([each.quantiles(levels) for each in distributions]).T
-    return triangle._with_total({percent(level): (row[:-1], row[-1]) for level, row in zip(levels, by_level)})
+    return origin_table(triangle, {percent(level): (row[:-1], row[-1]) for level, row in zip(levels, by_level)})
 
 
 def reliability_notes(triangle: Triangle, reserve: float, se: float) -> list[Note]:
@@ -52,7 +53,7 @@ def reliability_notes(triangle: Triangle, reserve: float, se: float) -> list[Not
     moves = int(nonzero_cells(changes(triangle.values)).sum())
     if se > 2 * abs(reserve):
         return [warning("The standard error is more than twice the reserve, so the data say little about either.")]
-    if se <= 1e-9 * abs(reserve) and triangle._latest_age.min() < len(triangle.ages) - 1:
+    if se <= 1e-9 * abs(reserve) and triangle.latest_column.min() < len(triangle.ages) - 1:
         return [
             warning("The data show no scatter, so the standard error is 0. That does not make the reserve certain.")
         ]

@@ -8,8 +8,8 @@ import numpy as np
 from xl_reserve.arrays import Floats, cancels, divide
 from xl_reserve.development.averages import pair_weights
 from xl_reserve.development.pattern import LinkPattern
+from xl_reserve.development.pearson import PearsonFit
 from xl_reserve.uncertainty.batches import Batch, Stream
-from xl_reserve.uncertainty.pearson import PearsonFit
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,7 +30,7 @@ class Resampler:
         triangle, averages = pattern.triangle, pattern.averages.sample
         self.pattern, self.pool, self.dispersion, self.tail_se = pattern, pool, fit.dispersion, tail_se
         self.steps, self.fitted_factors, self.drop_shift = pattern.steps, fit.factors, pattern.drop_shift
-        self.latest_age = triangle._latest_age
+        self.latest_age = triangle.latest_column
 
         spread = np.zeros(triangle.shape)
         spread[fit.spans.origin, fit.spans.last] = np.sqrt(np.abs(fit.fitted))
@@ -55,7 +55,8 @@ class Resampler:
         unstable = np.zeros(batch.size, dtype=bool)
         for age, spread in enumerate(self.spread):
             step = age - 1
-            refit = age > 0 and self.bases[step] != 0 and (len(spread) > 0 or self.steps[step] != 1)
+            can_vary = len(spread) > 0 or self.steps[step] != 1
+            refit = age > 0 and self.bases[step] != 0 and can_vary
             before = self._weighted(noise, step) if refit else None
             shocks = self._resample(rng, len(spread), batch.size)
             shocks *= spread

@@ -30,15 +30,15 @@ class HasDraws(Ranged):
 
 
 class Simulated(HasDraws):
-    _draws: Floats
+    drawn: Floats
 
     def _all_draws(self) -> Floats:
-        return self._draws
+        return self.drawn
 
-    def _distributions(self) -> Sequence[Distribution]:
-        return [Sample(row) for row in self._draws]
+    def distributions(self) -> Sequence[Distribution]:
+        return [Sample(row) for row in self.drawn]
 
 
 def draws_table(triangle: Triangle, draws: Floats) -> Table:
-    order = triangle._given_order()
+    order = triangle.as_given.order
     return Table([*(triangle.origins[i] for i in order), "Total"], [*(draws[i] for i in order), draws[-1]], labels=0)

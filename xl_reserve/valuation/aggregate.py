@@ -7,8 +7,8 @@ from numpy.typing import ArrayLike
 
 from xl_reserve import checks
 from xl_reserve.arrays import Floats
+from xl_reserve.calibrated.recommended import recommended_range
 from xl_reserve.errors import InputError
-from xl_reserve.models.recommended import recommended_range
 from xl_reserve.notes import Note, assumed, method, notes_column
 from xl_reserve.results import Result, table
 from xl_reserve.tables import Label, Table
@@ -37,17 +37,17 @@ class Aggregate(Result):
     """``draws`` has a row a simulation, and a column for each of ``lines``."""
 
     lines: tuple[Label, ...]
-    _draws: Floats
+    drawn: Floats
     _laws: list[Distribution]
     _confidence: float
 
     @property
     def draws(self) -> Floats:
-        return self._draws.T
+        return self.drawn.T
 
     @property
     def total_draws(self) -> Floats:
-        return self._draws.sum(axis=0)
+        return self.drawn.sum(axis=0)
 
     def _origins(self) -> Sequence[Label]:
         return self.lines
@@ -60,8 +60,8 @@ class Aggregate(Result):
         means = np.array([each.mean for each in self._laws])
         weights = tail_weights(len(total.draws), self._confidence)
         worst = np.argsort(total.draws, kind="stable")[weights > 0]
-        alone = np.array([Sample(row).tvar(level)[0] for row in self._draws]) - means
-        shared = self._draws[:, worst] @ weights[weights > 0] / weights.sum() - means
+        alone = np.array([Sample(row).tvar(level)[0] for row in self.drawn]) - means
+        shared = self.drawn[:, worst] @ weights[weights > 0] / weights.sum() - means
         columns = {
             "Line": [*self.lines, "Total"],
             "Reserve": np.append(means, means.sum()),
@@ -88,12 +88,12 @@ class Aggregate(Result):
         "Correlation", "The linear correlation of the simulated reserves. Skewness keeps it a little under the given."
     )
     def _correlation(self) -> Table:
-        covariance = np.atleast_2d(np.cov(self._draws))
+        covariance = np.atleast_2d(np.cov(self.drawn))
         return Table(["Line", *self.lines], [self.lines, *correlation_of(covariance)])
 
     @table("Draws", "One simulation a row: a column for each line, then `Total`.")
     def _draws_table(self) -> Table:
-        return Table([*self.lines, "Total"], [*self._draws, self.total_draws], labels=0)
+        return Table([*self.lines, "Total"], [*self.drawn, self.total_draws], labels=0)
 
 
 def aggregate(
@@ -132,7 +132,7 @@ def aggregate(
         row[np.argsort(row)] = even_points(law, simulation.sims)
     if len(laws) == 1:
         notes.append(assumed("There is one line, so nothing is diversified. A Draws table counts as one line."))
-    return Aggregate(notes=tuple(notes), lines=tuple(named), _draws=draws, _laws=laws, _confidence=confidence)
+    return Aggregate(notes=tuple(notes), lines=tuple(named), drawn=draws, _laws=laws, _confidence=confidence)
 
 
 def _law(name: Label, line: LiabilityLike, at: int, family: str, notes: list[Note]) -> Distribution:
@@ -148,7 +148,7 @@ def _law(name: Label, line: LiabilityLike, at: int, family: str, notes: list[Not
         return Matched(line.mean, line.one_year_sd, family)
     if isinstance(line, Ranged):
         notes += [Note(note.kind, note.text, at) for note in line.notes if note.kind == "Warning"]
-        return line._distributions()[-1]
+        return line.distributions()[-1]
     if known and known.draws:
         return Sample(known.draws.values.sum(axis=0))
     if known is None or known.moments is None:

@@ -14,6 +14,7 @@ from xl_reserve.methods.spot_curve import Curve, RatesLike
 from xl_reserve.notes import Note, ignored, method, notes_column
 from xl_reserve.results import Result, table
 from xl_reserve.tables import Table
+from xl_reserve.triangles.by_origin import origin_table
 from xl_reserve.valuation.liability import MAX_PERIODS, LiabilityLike, as_liability
 
 
@@ -51,8 +52,9 @@ class Discounted(Result):
             raise InputError("Cash flows have no origins. For this table, give the paid triangle as liability.")
         reserve, value = self._by_origin.sum(axis=1), self._by_origin @ self.discount_factors
         columns = {"Reserve": (reserve, reserve.sum()), "Present value": (value, value.sum())}
-        return self._reserves.triangle._with_total(
-            columns | {"Discount factor": (divide(value, reserve), divide(value.sum(), reserve.sum()))}
+        return origin_table(
+            self._reserves.triangle,
+            columns | {"Discount factor": (divide(value, reserve), divide(value.sum(), reserve.sum()))},
         )
 
     @table("Run-off", "What is unpaid at the start of each period, and its value then, at the forward rates.")
@@ -85,11 +87,11 @@ def discount(
     known, curve = as_liability(liability, companion, selection, dev_months=dev_months), Curve.of(rates)
     payments, notes, by_origin = known.payments, list(known.notes), None
     if reserves := known.reserves:
-        by_origin = reserves._by_origin_and_period()
+        by_origin = reserves.period_payments()
     if checks.choice("payment_pattern", payment_pattern, ("projected", "beta")) == "beta":
         if reserves is None:
             raise InputError("payment_pattern=beta is fitted to a development pattern. Give the paid triangle.")
-        by_origin = reserves.reserve[:, None] * _beta_shares(reserves._pattern, beta_years, notes)
+        by_origin = reserves.reserve[:, None] * _beta_shares(reserves.pattern, beta_years, notes)
         payments = by_origin.sum(axis=0)
     else:
         notes += ignored("payment_pattern is not beta", beta_years=beta_years)
@@ -130,11 +132,11 @@ def _beta_shares(pattern: Pattern, years: float | None, notes: list[Note]) -> Fl
     from scipy.special import betainc
 
     triangle = pattern.triangle
-    ages, step = triangle._calendar.ages, triangle.dev_months
+    ages, step = triangle.calendar.ages, triangle.dev_months
     horizon = ages[-1] + step * (len(pattern.steps) - len(pattern.within))
     horizon = horizon if years is None else 12 * checks.number("beta_years", years, 0.1, MAX_PERIODS * step / 12)
     a, b = fit_beta(np.minimum(ages / horizon, 1), np.cumsum(pattern.shares))
-    ahead = ages[triangle._latest_age, None] + step * np.arange(max(2, int(np.ceil(horizon / step)) + 1))
+    ahead = ages[triangle.latest_column, None] + step * np.arange(max(2, int(np.ceil(horizon / step)) + 1))
     shares = -np.diff(betainc(b, a, np.maximum(1 - ahead / horizon, 0)), axis=1)
     shares[shares.sum(axis=1) <= 0, 0] = 1
     notes.append(method(f"Payments follow a beta curve with a = {a:.4f} and b = {b:.4f} over {horizon / 12:g} years."))

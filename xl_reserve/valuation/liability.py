@@ -13,10 +13,12 @@ from xl_reserve.errors import InputError
 from xl_reserve.methods.chain_ladder import chain_ladder
 from xl_reserve.methods.reserves import Reserves
 from xl_reserve.methods.schedule import CashFlows
-from xl_reserve.models.model import Model
+from xl_reserve.models.fitting.model import Model
 from xl_reserve.notes import Note, assumed, method, warning
 from xl_reserve.tables import Label
 from xl_reserve.text import some, spell
+from xl_reserve.triangles.naming import origin_names
+from xl_reserve.triangles.provenance import guessed_years
 from xl_reserve.triangles.triangle import Triangle
 from xl_reserve.uncertainty.one_year import OneYear
 from xl_reserve.uncertainty.ranges import Ranged
@@ -86,7 +88,7 @@ def as_liability(
     if first.selection is None and (unused := [name for name, value in selection.items() if value is not None]):
         notes.append(assumed(f"Ignored, as liability is not a triangle: {some(unused)}."))
     if timed and first.reserves:
-        notes += first.reserves.triangle._guessed_years()
+        notes += guessed_years(first.reserves.triangle)
     if companion is None:
         return replace(first, notes=tuple(notes))
     second = _one("companion", companion, {}, dev_months, first.flows is not None)
@@ -96,7 +98,7 @@ def as_liability(
             'Of liability and companion, one must be "Cash flows" or a triangle, and one "Draws" or a Summary with SE.'
         )
     if timed and second.reserves and first.flows is None:
-        notes += second.reserves.triangle._guessed_years()
+        notes += guessed_years(second.reserves.triangle)
     total, mean = float(flows.payments.sum()), risk.moments.mean
     if abs(mean - total) > 0.05 * abs(total):
         text = f"The payments add to {total:,.6g}, but the outcomes average {mean:,.6g}."
@@ -135,7 +137,7 @@ def _one(name: str, given: LiabilityLike, selection: Selection, dev_months: int 
             given = Draws(("Total",), values[~np.isnan(values)][None]) if bare_draws else CashFlows(values.ravel())
     if isinstance(given, Triangle):
         projected = chain_ladder(given, **selection)
-        if given._latest_age.min() == len(projected._pattern.steps):
+        if given.latest_column.min() == len(projected.pattern.steps):
             raise InputError(
                 f'{name} is a full grid, so nothing is unpaid. For a Projection, give its "Cash flows" table instead.'
             )
@@ -168,7 +170,7 @@ def _one(name: str, given: LiabilityLike, selection: Selection, dev_months: int 
 
 
 def _from_reserves(result: Reserves) -> Liability:
-    triangle, names = result.triangle, result.triangle._named_origins()
+    triangle, names = result.triangle, origin_names(result.triangle)
     unpaid_se = np.array(result.table("By period").column("Unpaid SE")[:-1]) if isinstance(result, Model) else None
     moments = None
     if isinstance(result, OneYear):

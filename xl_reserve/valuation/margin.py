@@ -145,13 +145,13 @@ def margins(
         liability, companion, selection, dev_months=dev_months, bare_draws=reserve_cv is None, timed=rates is not None
     )
     notes = list(known.notes)
-    draws = _draws(known, reserve_cv, checks.choice("distribution", distribution, FAMILIES), sims, seed, notes)
+    draws = drawn(known, reserve_cv, checks.choice("distribution", distribution, FAMILIES), sims, seed, notes)
     values = draws.values
     if rates is not None:
         values = _discounted(known, draws, Curve.of(rates), timing, notes)
     labels = draws.labels
     if known.reserves and labels == known.reserves.triangle.origins:  # In the order of the user's rows.
-        order = known.reserves.triangle._given_order()
+        order = known.reserves.triangle.as_given.order
         values, labels = values[order], tuple(labels[at] for at in order)
     outcomes = _Outcomes(values, None if wang_degrees is None else checks.number("wang_degrees", wang_degrees, 1, 1e6))
     total, level = outcomes.total, checks.probability("margin_level", margin_level)
@@ -197,7 +197,7 @@ def _solved(value: Callable[[float], Floats], target: float, low: float, high: f
     return float(brentq(lambda parameter: value(parameter).sum() - target, low, high, xtol=1e-12, maxiter=500))
 
 
-def _draws(known: Liability, cv: float | None, family: str, sims: int, seed: int, notes: list[Note]) -> Draws:
+def drawn(known: Liability, cv: float | None, family: str, sims: int, seed: int, notes: list[Note]) -> Draws:
     if cv is not None:
         notes += replaced_risk(known, "reserve_cv")
         mean = known.moments.mean if known.moments else float(known.payments.sum())
@@ -225,7 +225,7 @@ def _discounted(known: Liability, draws: Draws, curve: Curve, timing: str, notes
     times = period_times(len(known.payments), known.months, timing)
     payments = known.payments[None]
     if known.reserves and draws.labels == known.reserves.triangle.origins:
-        payments = known.reserves._by_origin_and_period()
+        payments = known.reserves.period_payments()
     factors = curve.discount(times)
     notes += [
         *curve.notes(float(times[-1])),

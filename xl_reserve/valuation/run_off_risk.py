@@ -24,16 +24,16 @@ def one_year_errors(known: Liability, cv: float | None, notes: list[Note]) -> Fl
         errors = mack(
             known.reserves.triangle,
             weights=known.selection.get("weights"),
-            tail=known.reserves._pattern.beyond,
+            tail=known.reserves.pattern.beyond,
             tail_sigma=0,
             tail_se=0,
         )
         notes += [note for note in errors.notes if note.origin is None and note.kind == "Warning"]
         notes.append(method("One-year errors are Merz and Wuthrich's for each future year."))
-        if not np.allclose(errors.factors, known.reserves._pattern.within):
+        if not np.allclose(errors.factors, known.reserves.pattern.within):
             notes.append(assumed("One-year errors are those of volume-weighted factors, not of the selected ones."))
         _tail_note(known, notes)
-        found = np.sqrt(yearly(ResultVariances.of(errors._pattern, errors._scatter).total[:, -1], known.months))
+        found = np.sqrt(yearly(ResultVariances.of(errors.pattern, errors.scatter).total[:, -1], known.months))
         return np.append(found, np.zeros(len(left)))[: len(left)]
     if known.moments is None:
         raise InputError(NO_RISK.format("one_year_cv"))
@@ -83,11 +83,11 @@ def unpaid_quantiles(known: Liability, level: float, cv: float | None, family: s
 
 
 def _mack_unpaid_errors(errors: Mack) -> Floats:
-    schedule, latest_age = Schedule.of(errors._pattern), errors.triangle._latest_age
+    schedule, latest_age = Schedule.of(errors.pattern), errors.triangle.latest_column
     starts = (latest_age + (schedule.future & (schedule.period < at)).sum(axis=1) for at in range(schedule.periods))
-    return np.array([errors._window_se(start, np.full(len(start), len(errors._pattern.steps))) for start in starts])
+    return np.array([errors.window_se(start, np.full(len(start), len(errors.pattern.steps))) for start in starts])
 
 
 def _tail_note(known: Liability, notes: list[Note]) -> None:
-    if known.reserves and known.reserves._pattern.beyond != 1:
+    if known.reserves and known.reserves.pattern.beyond != 1:
         notes.append(assumed("The tail carries no risk of its own, which understates the margin."))

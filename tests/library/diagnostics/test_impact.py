@@ -37,7 +37,7 @@ def test_impacts_times_cells_add_up_as_eulers_theorem_says(method):
     known = {name: xr.sample(f"berquist-medical-{name}") for name in ("incurred", "closed", "reported")}
     known |= {"exposure": np.linspace(2e7, 6e7, 8), "elr": 0.7}
     inputs = {name: known[name] for name in needs}
-    up, down = (call(paid._with_values(paid.values * by), *inputs.values()).total_reserve for by in (1.00001, 0.99999))
+    up, down = (call(paid.with_values(paid.values * by), *inputs.values()).total_reserve for by in (1.00001, 0.99999))
     result = xr.impact(paid, method=method, **inputs)
     assert np.nansum(result.impact * paid.increments) == pytest.approx((up - down) / 2e-5, abs=1e-4 * abs(up))
 

@@ -7,8 +7,8 @@ from scipy import stats
 
 import xl_reserve as xr
 from support import paper
-from xl_reserve.models.collective import tvar_margin
-from xl_reserve.models.severity import CappedPareto
+from xl_reserve.models.collective.method import tvar_margin
+from xl_reserve.models.collective.severity import CappedPareto
 
 MEYERS = paper("meyers")
 

@@ -6,8 +6,8 @@ from scipy import stats
 
 import xl_reserve as xr
 from support import notes, shared_file, upper
-from xl_reserve.models.chains import Mixing
 from xl_reserve.models.csr import Settlement
+from xl_reserve.models.fitting.chains import Mixing
 
 
 def test_the_integrated_likelihood_is_a_dense_normal_density():

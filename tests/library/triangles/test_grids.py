@@ -9,6 +9,7 @@ from numpy.testing import assert_allclose
 
 import xl_reserve as xr
 from support import ROOT, notes, raa
+from xl_reserve.triangles.by_origin import origin_vector
 
 N = None
 RAA_RESERVE = 52135.228
@@ -57,7 +58,7 @@ def test_ages_in_any_order_are_sorted(headings, dev_months, seed):
     order = np.random.default_rng(seed).permutation(10) if seed else np.arange(10)[::-1]
     triangle = xr.Triangle(raa()[:, order], YEARS, [headings[at] for at in order], dev_months=dev_months)
     assert reserve(triangle) == pytest.approx(RAA_RESERVE)
-    assert order[triangle._columns].tolist() == list(range(10))
+    assert order[triangle.as_given.columns].tolist() == list(range(10))
 
 
 @pytest.mark.parametrize("order", [[3, 2, 1, 0], [1, 3, 0, 2]])
@@ -133,8 +134,8 @@ def test_a_prior_row_is_left_out_and_inputs_by_origin_still_line_up(kind, dated_
     triangle = xr.Triangle(values[::step], [label, *YEARS][::step], YEARS if dated_columns else AGES)
     assert reserve(triangle) == pytest.approx(RAA_RESERVE)
     assert "reserve is not included" in notes(triangle, "Warning")
-    assert triangle._by_origin("exposure", [1, *YEARS][::step]).tolist() == YEARS
-    assert triangle._by_origin("exposure", YEARS[::step]).tolist() == YEARS
+    assert origin_vector(triangle, "exposure", [1, *YEARS][::step]).tolist() == YEARS
+    assert origin_vector(triangle, "exposure", YEARS[::step]).tolist() == YEARS
 
 
 def test_the_prior_row_of_a_solvency_template_takes_its_column_with_it():
@@ -153,7 +154,7 @@ def test_a_prior_row_by_age_that_develops_like_the_others_is_kept(incremental, s
     values = raa_increments() if incremental else raa()
     triangle = xr.Triangle(values[::step], [label, *YEARS[1:]][::step], AGES, incremental=incremental)
     assert reserve(triangle) == pytest.approx(RAA_RESERVE)
-    assert triangle._calendar.starts[0] == 12 * 1981
+    assert triangle.calendar.starts[0] == 12 * 1981
     assert "enters the link ratios" in notes(triangle, "Warning")
 
 

@@ -126,7 +126,7 @@ def test_working_memory_does_not_grow_with_the_simulations():
     result = xr.bootstrap(raa(), sims=200_000)
     _, peak = tracemalloc.get_traced_memory()
     tracemalloc.stop()
-    assert peak < 2.5 * result._draws.nbytes
+    assert peak < 2.5 * result.drawn.nbytes
 
 
 @given(triangles())

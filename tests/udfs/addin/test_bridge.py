@@ -8,7 +8,7 @@ import pytest
 import xl_reserve_udfs as udfs
 from hosts.vba import from_com, plain
 from support import cells, example_inputs
-from xl_reserve_udfs.registry import functions
+from xl_reserve_udfs.catalogue.registry import functions
 
 VALUE, NUM, NA = ("error", 2015), ("error", 2036), ("error", 2042)
 

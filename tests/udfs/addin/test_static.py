@@ -12,9 +12,10 @@ from hosts.vba import Host
 from xl_reserve.errors import InputError
 from xl_reserve_udfs.addin.build import addin_bytes
 from xl_reserve_udfs.addin.places import JOBS
+from xl_reserve_udfs.addin.support import SUPPORT
 from xl_reserve_udfs.addin.xlwings_module import edited, xlwings_file
-from xl_reserve_udfs.registry import functions
-from xl_reserve_udfs.templates import SUPPORT, TEMPLATES
+from xl_reserve_udfs.catalogue.registry import functions
+from xl_reserve_udfs.templates import TEMPLATES
 
 PLATFORMS = {
     "win64": {"Mac": 0, "Win32": 1, "Win64": 1},

@@ -13,10 +13,11 @@ import xlsxwriter
 
 from hosts.spreadsheets import Saved, in_libreoffice
 from support import ROOT, run
-from xl_reserve_udfs.templates import SUPPORT, TEMPLATES, calculation
+from xl_reserve_udfs.addin.self_test import NOT_RUN
+from xl_reserve_udfs.addin.support import SUPPORT
+from xl_reserve_udfs.templates import TEMPLATES, calculation
 from xl_reserve_udfs.templates.book import AMOUNT, AMOUNT_WIDTH, AXIS, FIGURE
 from xl_reserve_udfs.templates.calculation import Calculation
-from xl_reserve_udfs.templates.self_test import NOT_RUN
 
 every_template = pytest.mark.parametrize("name", TEMPLATES)
 

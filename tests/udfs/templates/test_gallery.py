@@ -3,8 +3,8 @@ import pytest
 import xl_reserve as xr
 from hosts.spreadsheets import Saved
 from support import raa
-from xl_reserve_udfs.evaluation import evaluate_formula
-from xl_reserve_udfs.registry import functions
+from xl_reserve_udfs.catalogue.registry import functions
+from xl_reserve_udfs.formulas.without_excel import evaluate_formula
 
 
 def test_every_example_is_live_and_gives_what_the_function_gives(template, recalculate):

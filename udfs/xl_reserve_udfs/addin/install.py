@@ -53,12 +53,13 @@ def install(places: Places, *, force: bool = False) -> list[Path]:
 
 def uninstall(places: Places) -> list[Path]:
     addin = places.startup / FILE_NAME
-    removed = [addin] * (built_id(addin) is not None)
+    removed = [] if built_id(addin) is None else [addin]
     # The user's own xlwings add-in may since have come to rely on the same script.
     if places.scripts and not (places.startup / "xlwings.xlam").exists():
         removed += [path for name in _recorded_scripts(places) if (path := places.scripts / Path(name).name).exists()]
     theirs = {key: value for key, value in read_config(places.config).items() if key not in wanted(places)}
-    removed += [places.config] * (places.config.exists() and not theirs)
+    if places.config.exists() and not theirs:
+        removed.append(places.config)
     for path in removed:
         try:
             path.unlink()

@@ -2,7 +2,7 @@
 
 import xlwings
 
-from xl_reserve_udfs.calls import REFUSALS
+from xl_reserve_udfs.formulas.calls import REFUSALS
 
 
 @xlwings.func

@@ -4,8 +4,9 @@ import string
 from importlib import resources
 from xml.sax.saxutils import quoteattr
 
-from xl_reserve_udfs.registry import CATEGORY, Function, functions, sections
-from xl_reserve_udfs.reporting import NAMES
+from xl_reserve_udfs.catalogue.registry import functions, sections
+from xl_reserve_udfs.declaring.function import CATEGORY, Function
+from xl_reserve_udfs.gathering.report import NAMES
 from xl_reserve_udfs.templates import TEMPLATES
 
 

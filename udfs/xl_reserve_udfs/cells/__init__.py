@@ -1,1 +1,1 @@
-"""Cells are parsed here, once. Everything behind this boundary trusts its types."""
+"""Cells as plain values, whichever host or file they came from."""

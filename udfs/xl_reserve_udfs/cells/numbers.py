@@ -102,7 +102,8 @@ def decimal_mark(cells: Iterable[object], given: str | None = None, *, doubt_com
         )
     if proof:
         return next(iter(proof))
-    if len(either) == 2 or ("." in either and hundreds) or (either and doubt_commas):
+    point_in_doubt = "." in either and hundreds
+    if len(either) == 2 or point_in_doubt or (either and doubt_commas):
         example = either.get(".") or either[","]
         raise InputError(
             f'"{spell(example)}" could have a decimal mark or a thousands separator. Set the option decimal to '

@@ -2,7 +2,7 @@
 
 import datetime
 import decimal
-import math
+from math import isfinite, isinf, isnan
 from typing import Any
 
 from xl_reserve.errors import InputError, LimitError
@@ -56,7 +56,7 @@ def to_grid(argument: Any) -> Grid:
     if len(rows) * width > MAX_CELLS:
         raise LimitError(f"A range of {len(rows):,} rows by {width:,} columns is too large. Select only the data.")
     return [
-        [cell if cell is None or (type(cell) is float and cell - cell == 0) else to_cell(cell) for cell in row[:width]]
+        [cell if cell is None or (type(cell) is float and isfinite(cell)) else to_cell(cell) for cell in row[:width]]
         + [None] * (width - len(row))
         for row in rows
     ]
@@ -76,7 +76,7 @@ def to_cell(value: Any) -> Cell:
             number = float(value)
         except (OverflowError, ValueError):
             return "#NUM!"
-        return None if math.isnan(number) else "#NUM!" if math.isinf(number) else number
+        return None if isnan(number) else "#NUM!" if isinf(number) else number
     if hasattr(value, "item") and getattr(value, "size", 0) == 1 and not hasattr(value.item(), "item"):
         return to_cell(value.item())
     return str(value)

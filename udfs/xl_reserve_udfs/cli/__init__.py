@@ -9,12 +9,12 @@ import click
 
 from xl_reserve.errors import ReserveError
 from xl_reserve.version import __version__
-from xl_reserve_udfs.calls import explained
 from xl_reserve_udfs.cli.addin import doctor, install, template, uninstall
 from xl_reserve_udfs.cli.evaluate import evaluate
 from xl_reserve_udfs.cli.inspect import inspect
 from xl_reserve_udfs.cli.portfolio import portfolio
 from xl_reserve_udfs.cli.report import report
+from xl_reserve_udfs.formulas.calls import explained
 
 
 class _Commands(click.Group):

@@ -5,8 +5,8 @@ from pathlib import Path
 import click
 
 from xl_reserve_udfs.cli.output import as_csv, as_text, file_options, progress
-from xl_reserve_udfs.evaluation import evaluate_formula
 from xl_reserve_udfs.files.opening import open_source
+from xl_reserve_udfs.formulas.without_excel import evaluate_formula
 
 
 @click.command("eval")

@@ -82,7 +82,8 @@ def listing_headings(columns: str | None) -> list[str] | None:
 def as_text(rows: Rows) -> str:
     """Aligned columns, with about four figures or more in each."""
     top = rows[0]
-    headed = len(rows) > 1 and ((isinstance(top[0], str) and top[0] != "") or top[-1] == "Total")
+    starts_with_word = len(rows) > 1 and isinstance(top[0], str) and top[0] != ""
+    headed = starts_with_word or (len(rows) > 1 and top[-1] == "Total")
     body = rows[1:] if headed else rows
     is_grid = headed and any(not isinstance(cell, str) for cell in top)
     # Down a table by origin or period the figures are of one kind. Down a list of names, each may be of its own.

@@ -13,7 +13,7 @@ from xl_reserve_udfs.cli.output import as_text, listing_headings, progress, repo
 from xl_reserve_udfs.files.opening import open_source
 from xl_reserve_udfs.files.saving import check_target, marked, write_whole
 from xl_reserve_udfs.files.source import Source
-from xl_reserve_udfs.show import cells
+from xl_reserve_udfs.formulas.show import cells
 
 _MOST_PRINTED = 30
 
@@ -45,7 +45,7 @@ def portfolio(
     FILE has one triangle a sheet, or a listing with a segment column. A sheet named Correlation holds the matrix.
     A segment that fails is reported, and the others go on. Totals of other segments and hidden sheets are left out.
     """
-    from xl_reserve_udfs.portfolio import CORRELATION_SHEET, books_in, run_portfolio
+    from xl_reserve_udfs.gathering.portfolio import CORRELATION_SHEET, books_in, run_portfolio
 
     source = open_source(file, encoding=encoding, decimal=decimal)
     check_target(output, force=force, inputs=[file])

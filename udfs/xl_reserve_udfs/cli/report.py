@@ -7,18 +7,25 @@ import click
 
 from xl_reserve.errors import InputError
 from xl_reserve.reports.analysis import analyse
-from xl_reserve_udfs.arguments import SELECT
 from xl_reserve_udfs.cells.numbers import is_number
 from xl_reserve_udfs.cells.values import Grid
 from xl_reserve_udfs.cli.output import as_text, decimal_in, listing_headings, progress, report_options, row_filter
-from xl_reserve_udfs.files.finding import every_sheet, region_of
+from xl_reserve_udfs.declaring.arguments import SELECT
 from xl_reserve_udfs.files.opening import open_source
 from xl_reserve_udfs.files.saving import check_target, marked, write_whole
 from xl_reserve_udfs.files.source import Source
+from xl_reserve_udfs.formulas.show import cells
+from xl_reserve_udfs.gathering.regions import every_sheet, region_of
+from xl_reserve_udfs.gathering.report import (
+    NAMES,
+    SIDE_INPUTS,
+    Given,
+    for_another_triangle,
+    report_inputs,
+    sample_inputs,
+)
 from xl_reserve_udfs.reader.choosing import plainly_meant
 from xl_reserve_udfs.reader.survey import Wanted
-from xl_reserve_udfs.reporting import NAMES, SIDE_INPUTS, Given, for_another_triangle, report_inputs, sample_inputs
-from xl_reserve_udfs.show import cells
 
 
 @click.command(short_help="Write the full reserve report for one triangle.")
@@ -112,9 +119,8 @@ def _named(source: Source, flags: dict[str, str | None]) -> dict[str, Given]:
     given = {}
     for name, choices in NAMES.items():
         found = next((choice for choice in choices if choice.casefold() in source.names), None)
-        if found and (
-            flags[name] is None or "=" in str(flags[name]) or (name == "triangle" and _has_selections(source))
-        ):
+        left_open = flags[name] is None or "=" in str(flags[name])
+        if found and (left_open or (name == "triangle" and _has_selections(source))):
             given[name] = Given(
                 _read(source, name, found), f"{source.label}, the name {found} ({source.names[found.casefold()]})"
             )

@@ -36,7 +36,8 @@ def split_by_pandas(text: str, delimiter: str, mark: str | None) -> list[Column]
 
     first, end = first_rows(text, delimiter)
     lines = text.count("\n") + 1
-    if not first or end in (len(text), _FIRST_CHARACTERS) or lines > MAX_ROWS or lines * len(first) > MAX_CELLS:
+    too_large = lines > MAX_ROWS or lines * len(first) > MAX_CELLS
+    if not first or end in (len(text), _FIRST_CHARACTERS) or too_large:
         return None
     has_bare_returns = "\r" in text and text.count("\r") != text.count("\r\n")
     if has_bare_returns or not delimiter.isascii():

@@ -9,12 +9,13 @@ from xl_reserve.errors import InputError, MethodError
 from xl_reserve.reports.analysis import Inputs, analyse
 from xl_reserve.reports.portfolio import CORRELATION, PORTFOLIO_SHEETS
 from xl_reserve.reports.workbook import report_bytes
+from xl_reserve_udfs.addin.support import SUPPORT
 from xl_reserve_udfs.cells.numbers import is_number
 from xl_reserve_udfs.cells.values import is_blank
+from xl_reserve_udfs.gathering.portfolio import CORRELATION_SHEET, books_in, run_portfolio
+from xl_reserve_udfs.gathering.report import NAMES, Given, for_another_triangle, report_inputs
 from xl_reserve_udfs.jobs.protocol import REPORT, Request
-from xl_reserve_udfs.portfolio import CORRELATION_SHEET, books_in, run_portfolio
-from xl_reserve_udfs.reporting import NAMES, Given, for_another_triangle, report_inputs
-from xl_reserve_udfs.templates import SUPPORT, TEMPLATES
+from xl_reserve_udfs.templates import TEMPLATES
 
 _ECONOMY_PROMPTS = (
     "What yearly claim inflation is already in this triangle? For example 4%.",
@@ -48,7 +49,8 @@ def dialog_text(heading: str, remarks: Sequence[str], most: int = 3) -> str:
     while shown and len("\n\n".join([heading, *shown])) > _DIALOG_LENGTH:
         shown.pop()
     rest = len(remarks) - len(shown)
-    return "\n\n".join([heading, *shown, *[f"The report has {rest} more."] * (rest > 0)])
+    more = [f"The report has {rest} more."] if rest > 0 else []
+    return "\n\n".join([heading, *shown, *more])
 
 
 def _report(request: Request, *, economic_only: bool) -> Outcome:
@@ -123,7 +125,7 @@ def _questions(inputs: Inputs, economic_only: bool) -> list[tuple[str, ...]]:
     if not economic_only and inputs.elr is None:
         prompt = "What is the expected loss ratio? For example 65%. Cancel to go without Bornhuetter-Ferguson."
         questions.append(("exposure", "text", "elr", prompt))
-    skip = " Cancel to go without the economic value." * (not economic_only)
+    skip = "" if economic_only else " Cancel to go without the economic value."
     return questions + [
         ("economy", "text", name, prompt + skip)
         for name, prompt in zip(REQUIRED, _ECONOMY_PROMPTS)

@@ -29,7 +29,7 @@ from pathlib import Path
 
 from xl_reserve.errors import InputError
 from xl_reserve_udfs.cells.values import ERROR_TOKENS, Cell, to_cell, to_grid
-from xl_reserve_udfs.reporting import Given
+from xl_reserve_udfs.gathering.report import Given
 
 REQUEST, STATUS, REPORT = "request.txt", "status.txt", "report.xlsx"
 

@@ -11,8 +11,8 @@ from pathlib import Path
 
 from xl_reserve.errors import ReserveError
 from xl_reserve.uncertainty.batches import watched
-from xl_reserve_udfs.calls import explained
 from xl_reserve_udfs.files.saving import write_whole
+from xl_reserve_udfs.formulas.calls import explained
 from xl_reserve_udfs.jobs.actions import Outcome, perform
 from xl_reserve_udfs.jobs.protocol import REQUEST, STATUS, read_request, status_bytes
 

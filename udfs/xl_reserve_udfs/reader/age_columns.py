@@ -92,7 +92,9 @@ def _is_also_an_age(sheet: Sheet, header: int, column: int, neighbours: list[int
     cell = sheet.cells[header][column]
     ages = [read_age(each) for each in (cell, *sheet.across(header, neighbours))]
     numbers = [age.number for age in ages if age]
-    if len(numbers) < 3 or names_side_figure(str(cell)) or (numbers[0] == 0 and family(cell) != ""):
+    if len(numbers) < 3 or names_side_figure(str(cell)):
+        return False
+    if numbers[0] == 0 and family(cell) != "":
         return False
     return numbers[0] - numbers[1] == numbers[1] - numbers[2]
 
@@ -107,8 +109,10 @@ def _in_line(sheet: Sheet, frame: Frame, rows: list[int], others: list[int], age
     for column in others:
         cells = sheet.down(column, rows)
         kind = side_kind(cells)
-        if kind == "periods" and column > ages[-1] and (frame.side is None or cells != sheet.down(frame.side, rows)):
-            break
+        if kind == "periods" and column > ages[-1]:
+            repeats_origins = frame.side is not None and cells == sheet.down(frame.side, rows)
+            if not repeats_origins:
+                break
         if kind != "periods" and not (column < ages[0] and _count_lines(cells)):
             kept.append(column)
     return kept

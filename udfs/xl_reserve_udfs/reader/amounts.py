@@ -52,7 +52,7 @@ def to_triangle(name: str, sheet: Sheet, layout: Layout, titles: Sequence[str], 
         notes.append(_increments_by_title(triangle, title))
     elif shaping.get("incremental") and is_incremental(title) is False:
         notes.append(warning(f'The amounts are added up (incremental=yes), though headed "{spell(title)}".'))
-    return triangle._noted([*layout.notes, *notes])
+    return triangle.with_notes([*layout.notes, *notes])
 
 
 def _check_labels(name: str, line: str, kind: str, labels: list[Cell] | None, positions: list[int]) -> None:
@@ -146,18 +146,24 @@ def _past_cells(
     rows = origins or range(len(values))  # With labels, an origin that has begun keeps its row even if it is empty.
     probe = Triangle(values, rows, ages, **{**shaping, "incremental": False, "last_diagonal": "whole"})
     past = np.zeros(values.shape, dtype=bool)
-    if probe._columns is None:  # The columns are valuation dates, so a row's past begins with its first amount.
+    if probe.as_given.columns is None:  # The columns are valuation dates, so a row's past begins with its first amount.
         observed = ~np.isnan(values)
-        past[probe._rows] = (np.logical_or.accumulate(observed, axis=1) & observed.any(axis=0))[probe._rows]
+        past[probe.as_given.rows] = (np.logical_or.accumulate(observed, axis=1) & observed.any(axis=0))[
+            probe.as_given.rows
+        ]
         return past
-    dates = probe._calendar.dates()
-    past[np.ix_(probe._rows, probe._columns)] = dates <= np.maximum(probe._valuation, probe._latest_dates())[:, None]
+    dates = probe.calendar.dates()
+    past[np.ix_(probe.as_given.rows, probe.as_given.columns)] = (
+        dates <= np.maximum(probe.valuation, probe.latest_dates())[:, None]
+    )
 
     # The triangle has no age for a column without amounts, though the staircase may end in it.
-    due = dates[:, -1] + probe.dev_months <= probe._valuation
+    due = dates[:, -1] + probe.dev_months <= probe.valuation
     spare = [
-        column for column in range(values.shape[1]) if column > probe._columns[-1] and column not in probe._columns
+        column
+        for column in range(values.shape[1])
+        if column > probe.as_given.columns[-1] and column not in probe.as_given.columns
     ]
     if due.sum() == 1 and spare:
-        past[probe._rows[0], spare[0]] = True
+        past[probe.as_given.rows[0], spare[0]] = True
     return past

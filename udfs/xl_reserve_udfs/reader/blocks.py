@@ -117,9 +117,9 @@ def _title_top(sheet: Sheet, heading: Heading, columns: range) -> int:
     while top > 0 and heading.rows[0] - top < _MOST_TITLE_ROWS:
         cells = [cell for cell in sheet.across(top - 1, columns) if cell is not None]
         numbers = sheet.amounts(top - 1, columns)
-        if len(numbers) > 1 or (
-            numbers and top > 1 and sheet.amounts(top - 2, columns) and not isinstance(cells[0], str)
-        ):
+        follows_amounts = top > 1 and sheet.amounts(top - 2, columns)
+        is_data_row = numbers and follows_amounts and not isinstance(cells[0], str)
+        if len(numbers) > 1 or is_data_row:
             break
         top -= 1
     return top
@@ -174,11 +174,8 @@ def _repeat_starts(sheet: Sheet, rows: list[int], side: int, columns: list[int])
     labels = sheet.down(side, rows)
     if len(set(labels)) == len(labels):
         return []
-    places = [
-        at
-        for at, label in enumerate(labels)
-        if label is not None and not is_total(label) and (is_period(label) or sheet.amounts(rows[at], columns))
-    ]
+    named = [at for at, label in enumerate(labels) if label is not None and not is_total(label)]
+    places = [at for at in named if is_period(labels[at]) or sheet.amounts(rows[at], columns)]
     starts: list[int] = []
     seen: set[Cell] = set()
     for at, following in itertools.pairwise(places):

@@ -57,10 +57,10 @@ def labels_run_across(sheet: Sheet, block: Block, frame: Frame) -> bool:
 def doubts_about_shape(triangle: Triangle, layout: Layout) -> list[Note]:
     """Warnings for a triangle with too few labels to show that it was read the right way."""
     values = triangle.values
-    if min(values.shape) < 4 or (layout.header is not None and triangle._calendar.dated):
+    if min(values.shape) < 4 or (layout.header is not None and triangle.calendar.dated):
         return []
     along, down = _share_rising(values), _share_rising(values.T)
-    if not triangle._calendar.dated and down > 0.95 and 0.25 < along < 0.75:
+    if not triangle.calendar.dated and down > 0.95 and 0.25 < along < 0.75:
         text = "The amounts rise down the columns, not along the rows. If origins run across, use TRANSPOSE."
         return [warning(text)]
     if layout.header is None and _share_rising(values[:, :2]) == 0 and _share_rising(values[:, 1:]) > 0.9:
@@ -70,7 +70,7 @@ def doubts_about_shape(triangle: Triangle, layout: Layout) -> list[Note]:
 
 def doubts_about_diagonal(triangle: Triangle) -> list[Note]:
     """A warning if one origin alone runs past the diagonal on which the others end, as a stray cell makes it."""
-    dates = triangle._latest_dates()
+    dates = triangle.latest_dates()
     ahead = int(dates.argmax())
     others = np.delete(dates, ahead)
     if len(others) < 3 or dates[ahead] == others.max() or (others == others.max()).sum() < 3:

@@ -8,7 +8,7 @@ from xl_reserve import checks
 from xl_reserve.errors import InputError, ReserveError
 from xl_reserve.notes import method, warning
 from xl_reserve.text import some, spell
-from xl_reserve.triangles.remarks import were_increments
+from xl_reserve.triangles.provenance import were_increments
 from xl_reserve.triangles.triangle import Triangle
 from xl_reserve_udfs.cells.values import Grid
 from xl_reserve_udfs.reader.amounts import to_triangle
@@ -66,7 +66,7 @@ def _either_way(name: str, sheet: Sheet, block: Block, labels: str, options: Map
         return replace(down, outcome=across.outcome if across else InputError(TURN_IT), layout=None, across=True)
     return replace(
         _described(sheet, block, None, titles_of(sheet, block, down.layout), across.outcome),
-        outcome=across.outcome._noted([method("The origins run across and the ages down.")]),
+        outcome=across.outcome.with_notes([method("The origins run across and the ages down.")]),
         likeness=across.likeness,
         across=True,
         premium=across.premium,
@@ -101,7 +101,7 @@ def _read(
             continue
         doubts = [] if were_increments(triangle) else doubts_about_shape(triangle, layout)
         doubts += doubts_about_diagonal(triangle)
-        return _described(sheet, block, layout, titles, triangle._noted(doubts) if doubts else triangle)
+        return _described(sheet, block, layout, titles, triangle.with_notes(doubts) if doubts else triangle)
     return _described(sheet, block, layouts[0], titles, refusals[0])
 
 

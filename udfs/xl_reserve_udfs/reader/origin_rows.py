@@ -73,7 +73,8 @@ def _is_under_heading(row: _Row, frame: Frame) -> bool:
     if is_period(row.label) or is_prior(row.label):
         return False
     if not row.amounts:
-        return frame.dated or row.label is None or (kind_of(row.label) is WORD and not row.holds)
+        is_remark = kind_of(row.label) is WORD and not row.holds
+        return frame.dated or row.label is None or is_remark
     if frame.side is None or (row.label is not None and not frame.dated):
         return False
     numbered = len(row.amounts) > 2 and all(b - a == -1 for a, b in itertools.pairwise(row.amounts))
@@ -82,15 +83,19 @@ def _is_under_heading(row: _Row, frame: Frame) -> bool:
 
 def _holds_factors(row: _Row, large: bool, frame: Frame) -> bool:
     """By its label, or because it holds fractions near 1 among amounts that are ``large``."""
-    if not row.amounts or (frame.dated and kind_of(row.label) is not WORD and is_period(row.label)):
+    is_origin = frame.dated and kind_of(row.label) is not WORD and is_period(row.label)
+    if not row.amounts or is_origin:
         return False
     small = all(0 <= amount < _LARGEST_FACTOR for amount in row.amounts)
     if names_factors(row.words) and (small or not is_period(row.label)):
         return frame.dated or small or not large
-    if is_period(row.label) or (row.label is not None and not frame.dated and len(row.amounts) < 3):
+    short_and_named = row.label is not None and len(row.amounts) < 3
+    if is_period(row.label) or (short_and_named and not frame.dated):
         return False
     near_one = len(row.amounts) > 1 and row.amounts[-1] < 1.5
-    return large and small and (near_one or frame.dated) and not all(amount.is_integer() for amount in row.amounts)
+    if all(amount.is_integer() for amount in row.amounts):
+        return False
+    return large and small and (near_one or frame.dated)
 
 
 def _factors_by_place(rows: list[_Row]) -> set[int]:
@@ -175,12 +180,15 @@ def _undated_run(rows: list[_Row], first_factor: int | None, *, labelled: bool) 
             falling = kept[0].reach > last.reach
             after_factors = first_factor is not None and last.at < first_factor < row.at
             set_apart = row.at > last.at + 1 or names_side_figure(row.words)
-            if (falling and set_apart and row.reach > last.reach + 1) or (after_factors and row.reach >= last.reach):
+            starts_again = falling and set_apart and row.reach > last.reach + 1
+            if starts_again or (after_factors and row.reach >= last.reach):
                 break
         kept.append(row)
     while kept and not kept[-1].holds and _is_remark(kept, labelled):
         kept.pop()
-    return [row for row in kept if row.holds or not row.words or row is kept[-1] or not labelled]
+    if not labelled:
+        return kept
+    return [row for row in kept if row.holds or not row.words or row is kept[-1]]
 
 
 def _is_remark(rows: list[_Row], labelled: bool) -> bool:

@@ -6,7 +6,7 @@ from typing import Any
 
 from xl_reserve.errors import InputError, LimitError, ReserveError
 from xl_reserve.triangles.arrange import MAX_SIZE
-from xl_reserve.triangles.remarks import were_increments
+from xl_reserve.triangles.provenance import were_increments
 from xl_reserve.triangles.triangle import Triangle
 from xl_reserve_udfs.cells.area import Area
 from xl_reserve_udfs.cells.values import Cell
@@ -65,7 +65,8 @@ def survey(name: str, regions: Iterable[Region], wanted: Wanted) -> list[Found]:
 def _search(name: str, area: Area, wanted: Wanted, corner: tuple[int, int]) -> list[Found]:
     listing = find_listing(area, wanted.columns)
     listed = _listed(listing, area, wanted) if listing else []
-    if listing and (wanted.columns or wanted.where or area.height > 2 * MAX_SIZE):
+    too_long_for_grid = area.height > 2 * MAX_SIZE
+    if listing and (wanted.columns or wanted.where or too_long_for_grid):
         found = listed
     elif area.height > _MOST_GRID_ROWS or area.height * area.width > _MOST_GRID_CELLS:
         found = _in_long_sheet(name, area, wanted)

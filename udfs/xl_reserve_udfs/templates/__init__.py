@@ -9,12 +9,13 @@ class Template:
     title: str
     help: str
     module: str
+    package: str = __name__
 
     def build(self) -> bytes:
         from xl_reserve_udfs.templates.book import LiveBook
 
         book = LiveBook(self.title)
-        importlib.import_module(f"{__name__}.{self.module}").draw(book)
+        importlib.import_module(f"{self.package}.{self.module}").draw(book)
         return book.finished()
 
 
@@ -34,8 +35,4 @@ TEMPLATES = {
         "Governance", "A self-assessment of the reserving process. It needs no add-in.", "governance"
     ),
     "gallery": Template("Function gallery", "A live example of every function.", "gallery"),
-}
-SUPPORT = {
-    "help": Template("Reserving help", "A short guide, and the function reference.", "guide"),
-    "self-test": Template("Self-test", "The installation, and formulas with known answers.", "self_test"),
 }

@@ -140,14 +140,16 @@ class LiveSheet:
         """A row of headings, of which the first ``left`` are aligned left."""
         row, first, _, _ = _corners(at)
         for offset, heading in enumerate(headings):
-            self.put(cell(row, first + offset), heading, "header", *["left"] * (offset < left))
+            styles = ["header", "left"] if offset < left else ["header"]
+            self.put(cell(row, first + offset), heading, *styles)
 
     def inputs(
         self, area: str, content: Any = None, *, name: str = "", number: str = "General", choices: Any = None
     ) -> None:
         """Marked cells for the user. ``choices`` makes a drop-down."""
         self.put(area, content)
-        self.look(area, "input", *["right"] * (choices is not None), number=number)
+        styles = ["input"] if choices is None else ["input", "right"]
+        self.look(area, *styles, number=number)
         if name:
             self.book.names[name] = self.ref(area)
         if choices is not None:

@@ -5,9 +5,10 @@ import re
 from collections.abc import Mapping
 from typing import Any
 
-from xl_reserve_udfs.calls import answer
-from xl_reserve_udfs.evaluation import from_host, to_host
-from xl_reserve_udfs.registry import Function, functions
+from xl_reserve_udfs.catalogue.registry import functions
+from xl_reserve_udfs.declaring.function import Function
+from xl_reserve_udfs.formulas.calls import answer
+from xl_reserve_udfs.formulas.without_excel import from_host, to_host
 
 Place = tuple[str, int, int]  # Sheet, row and column, from 0.
 

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from xl_reserve.reports.style import RED
-from xl_reserve_udfs.template_samples import MARKS, RATES, SIZE, sample_cells
+from xl_reserve_udfs.gathering.template_samples import MARKS, RATES, SIZE, sample_cells
 from xl_reserve_udfs.templates.book import AMOUNT, LARGEST, LiveBook, cell, first_of
 
 OK = '"OK"'

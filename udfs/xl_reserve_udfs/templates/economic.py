@@ -4,7 +4,7 @@ from typing import Any
 
 from xl_reserve.reports.charts import fill, line, new_chart
 from xl_reserve.reports.style import BLUE, ORANGE, PERCENT
-from xl_reserve_udfs.template_samples import RATES, SIZE, TRIANGLES
+from xl_reserve_udfs.gathering.template_samples import RATES, SIZE, TRIANGLES
 from xl_reserve_udfs.templates import checks, notes
 from xl_reserve_udfs.templates.book import AMOUNT, AMOUNT_WIDTH, AXIS, FIGURE, LiveBook, LiveSheet, from_table
 from xl_reserve_udfs.templates.parts import economy_settings, settings_block, start_sheet, triangle_sheet

@@ -2,9 +2,10 @@
 
 import re
 
-from xl_reserve_udfs.evaluation import evaluate_formula
-from xl_reserve_udfs.registry import Function, functions, sections
-from xl_reserve_udfs.template_samples import sample_cells
+from xl_reserve_udfs.catalogue.registry import functions, sections
+from xl_reserve_udfs.declaring.function import Function
+from xl_reserve_udfs.formulas.without_excel import evaluate_formula
+from xl_reserve_udfs.gathering.template_samples import sample_cells
 from xl_reserve_udfs.templates.book import FIGURE, LiveBook, cell
 from xl_reserve_udfs.templates.parts import NEEDS_ADD_IN
 
@@ -94,8 +95,7 @@ def _example(book: LiveBook, function: Function, samples: dict[str, str]) -> Non
         sheet.look(area, "right", number=FIGURE)
     for column, texts in enumerate(zip(*rows)):
         if len(rows) > 1 and all(isinstance(text, str) for text in texts):
-            sheet.look(
-                f"{cell(8, column)}:{cell(7 + len(rows), column)}",
-                "indented" if column else "left",
-                *["prose"] * (widths[column] == 640),
-            )
+            styles = ["indented" if column else "left"]
+            if widths[column] == 640:
+                styles.append("prose")
+            sheet.look(f"{cell(8, column)}:{cell(7 + len(rows), column)}", *styles)

@@ -10,7 +10,7 @@ _ROOM = 60
 
 def draw(book: LiveBook, calls: Mapping[str, str]) -> None:
     """The tables stand side by side, as none knows how long the others are."""
-    across = f" Scroll right for: {'; '.join(list(calls)[1:])}." * (len(calls) > 1)
+    across = f" Scroll right for: {'; '.join(list(calls)[1:])}." if len(calls) > 1 else ""
     sheet = book.sheet("Notes", "Notes", f"What was assumed, and why a figure shows an error.{across}")
     tables = {}
     for at, (title, formula) in enumerate(calls.items()):

@@ -3,8 +3,8 @@
 from xl_reserve.reports.charts import fill, new_chart, value_labels
 from xl_reserve.reports.sheets.valuation import TIME_COLUMNS
 from xl_reserve.reports.style import BLUE, FACTOR, PERCENT
-from xl_reserve_udfs.options import OPTIONS
-from xl_reserve_udfs.template_samples import CURVE, SIZE, TRIANGLES
+from xl_reserve_udfs.catalogue.registry import OPTIONS
+from xl_reserve_udfs.gathering.template_samples import CURVE, SIZE, TRIANGLES
 from xl_reserve_udfs.templates import checks, notes
 from xl_reserve_udfs.templates.book import AMOUNT, AMOUNT_WIDTH, LiveBook, from_table
 from xl_reserve_udfs.templates.parts import settings_block, start_sheet, triangle_sheet

@@ -24,7 +24,7 @@ def write(page: Page, analysis: Analysis) -> None:
         page.heading("Assumptions")
         for name, *_, p, outcome, verdict in tests.table().rows():
             text = f"{outcome}{'' if p is None else f' (p = {p:.3f})'}. {verdict}"
-            page.entry(str(name), text, *["warning"] * (outcome == "Fail"))
+            page.entry(str(name), text, warn=outcome == "Fail")
     _holdout(page, analysis)
     if triangle.observed.sum() > _MOST_REFITTED:
         page.line(f"Left out: cell impact, as there are over {_MOST_REFITTED} cells. Use XLR_IMPACT.", "muted")

@@ -9,6 +9,7 @@ from xl_reserve.reports.analysis import Analysis
 from xl_reserve.reports.page import Page
 from xl_reserve.reports.sheets.common import subtitle
 from xl_reserve.text import some
+from xl_reserve.triangles.by_origin import origin_table, origin_vector
 from xl_reserve.uncertainty.batches import SEED, SIMS
 from xl_reserve.version import __version__
 
@@ -44,7 +45,7 @@ def write(page: Page, analysis: Analysis) -> None:
         if remarks := analysis.remarks(kind):
             page.heading(title)
         for carriers, _, text in remarks:
-            page.entry(carriers, text, *["warning"] * (kind == "Warning"))
+            page.entry(carriers, text, warn=kind == "Warning")
     if analysis.left_out:
         page.heading("Left out")
     for name, reason in analysis.left_out.items():
@@ -55,15 +56,15 @@ def _by_origin(page: Page, analysis: Analysis) -> None:
     inputs, triangle = analysis.inputs, analysis.inputs.triangle
     columns = {"Latest": (triangle.latest, triangle.latest.sum())}
     if inputs.exposure is not None:
-        exposure = triangle._by_origin("exposure", inputs.exposure)
+        exposure = origin_vector(triangle, "exposure", inputs.exposure)
         columns["Exposure"] = (exposure, np.nansum(exposure))
     if inputs.elr is not None:
-        columns["ELR"] = (triangle._by_origin("elr", inputs.elr, one_for_all=True), np.nan)
+        columns["ELR"] = (origin_vector(triangle, "elr", inputs.elr, one_for_all=True), np.nan)
     if analysis.selected is not None:
         columns["Selected ultimate"] = (
-            triangle._by_origin("ultimates", inputs.options["ultimates"]),
+            origin_vector(triangle, "ultimates", inputs.options["ultimates"]),
             analysis.selected,
         )
-    page.table(triangle._with_total(columns), "Inputs by origin")
+    page.table(origin_table(triangle, columns), "Inputs by origin")
     if analysis.mack:
         page.table(analysis.mack.table("Sigma"), "Mack's parameters")

@@ -25,7 +25,7 @@ def subtitle(analysis: Analysis) -> str:
     origins = (
         f"{counted(len(triangle.origins), 'origin')}, {spell(triangle.origins[0])} to {spell(triangle.origins[-1])}"
     )
-    valued = f", valued at {month_end(round(triangle._valuation))}" if triangle._calendar.dated else ""
+    valued = f", valued at {month_end(round(triangle.valuation))}" if triangle.calendar.dated else ""
     return f"{origins}{valued}. Amounts are in the triangle's own units."
 
 
@@ -57,7 +57,7 @@ def remarks(
     shared = [row for each in (analysis.chain_ladder, *after) for row in each.table("Notes").rows()]
     for kind, text in result.table("Notes").rows():
         if kind in ("Warning", "Assumed", *kinds) and [kind, text] not in shared:
-            page.entry(label or str(kind), str(text), *["warning"] * (kind == "Warning"))
+            page.entry(label or str(kind), str(text), warn=kind == "Warning")
 
 
 def warnings(page: Page, results: Mapping[str, Result | None]) -> None:
@@ -68,7 +68,7 @@ def warnings(page: Page, results: Mapping[str, Result | None]) -> None:
             if kind == "Warning":
                 carriers.setdefault(str(text), []).append(name)
     for text, names in carriers.items():
-        page.entry(some(names), text, "warning")
+        page.entry(some(names), text, warn=True)
 
 
 def without(table: Table, *headings: str) -> Table:

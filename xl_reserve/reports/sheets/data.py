@@ -10,20 +10,22 @@ from xl_reserve.reports.sheets.common import subtitle
 from xl_reserve.reports.style import FACTOR, SERIES
 from xl_reserve.tables import Table
 from xl_reserve.text import spell
+from xl_reserve.triangles.by_origin import grid_table
+from xl_reserve.triangles.naming import step_names
 
 
 def write(page: Page, analysis: Analysis) -> None:
     triangle, ladder = analysis.inputs.triangle, analysis.chain_ladder
-    pattern = ladder._pattern
+    pattern = ladder.pattern
     assert isinstance(pattern, LinkPattern)
     projection = ladder.table("Projection")
     page.open("Data and factors", subtitle(analysis), columns=max(10, len(projection.headings) - 1))
-    latest_age = triangle._latest_age[triangle._given_order()]
+    latest_age = triangle.latest_column[triangle.as_given.order]
 
     block = page.table(
         projection,
         "Cumulative triangle, with the chain ladder projection in blue",
-        styler=lambda row, column: ["projected"] * int(column - 1 > latest_age[row]),
+        styler=lambda row, column: ["projected"] if column - 1 > latest_age[row] else [],
     )
     _development_chart(page, projection, block, latest_age.tolist())
     if len(triangle.ages) > 1:
@@ -33,7 +35,9 @@ def write(page: Page, analysis: Analysis) -> None:
 
 def _development_chart(page: Page, projection: Table, block: Block, latest_age: list[int]) -> None:
     rows, last = spaced(block.rows, len(SERIES)), len(projection.headings) - 1
-    title = "Development by origin" + f" ({len(rows)} of {block.rows})" * (len(rows) < block.rows)
+    title = "Development by origin"
+    if len(rows) < block.rows:
+        title += f" ({len(rows)} of {block.rows})"
     legend = {"position": "right", "delete_series": list(range(len(rows)))}
     chart = new_chart(
         page.book, "line", title, "Age", "Cumulative amount", y_axis={"num_format": page.amount}, legend=legend
@@ -54,19 +58,19 @@ def _development_chart(page: Page, projection: Table, block: Block, latest_age: 
 
 def _link_ratios(page: Page, pattern: LinkPattern) -> None:
     triangle = pattern.triangle
-    unused = (pattern.averages.weights == 0)[triangle._given_order()] & ~np.isnan(triangle.ratios)[
-        triangle._given_order()
+    unused = (pattern.averages.weights == 0)[triangle.as_given.order] & ~np.isnan(triangle.ratios)[
+        triangle.as_given.order
     ]
     block = page.table(
-        triangle._grid(triangle.ratios, triangle._steps()),
+        grid_table(triangle, triangle.ratios, step_names(triangle)),
         "Link ratios",
         number=FACTOR,
-        styler=lambda row, column: ["struck"] * int(column > 0 and unused[row, column - 1]),
+        styler=lambda row, column: ["struck"] if column > 0 and unused[row, column - 1] else [],
     )
     for column, ratios in enumerate(triangle.ratios.T, 1):
         if len(set(ratios[~np.isnan(ratios)].tolist())) > 1:
             page.heat(block, column, column)
-    struck = " Ratios that are struck through do not count in the average." * bool(unused.any())
+    struck = " Ratios that are struck through do not count in the average." if unused.any() else ""
     page.line(f"Within each column, blue is low and orange is high.{struck}", "muted")
 
 
@@ -77,4 +81,4 @@ def _factors(pattern: LinkPattern) -> Table:
         ("Selected", *pattern.within, pattern.beyond),
         ("To ultimate (LDF)", *pattern.to_ultimate[: steps + 1]),
     ]
-    return Table.of_rows(["Ages", *pattern.triangle._steps(), "Tail"], rows)
+    return Table.of_rows(["Ages", *step_names(pattern.triangle), "Tail"], rows)

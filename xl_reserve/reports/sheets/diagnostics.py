@@ -32,7 +32,7 @@ def write(page: Page, analysis: Analysis) -> None:
 
     directions = {
         "Origin (1 is the oldest)": result.origin + 1.0,
-        "Age in months": triangle._calendar.ages[result.age],
+        "Age in months": triangle.calendar.ages[result.age],
         "Calendar period (1 is the first)": result.calendar,
         "Fitted amount": result.fitted,
     }

@@ -22,7 +22,7 @@ def write(page: Page, analysis: Analysis) -> None:
     place = page.space(17) if simulated else None
     rows = []
     for name, result in ranged.items():
-        total = result._distributions()[-1]
+        total = result.distributions()[-1]
         rows += [(f"{name}, VaR", *total.quantiles(levels)), (f"{name}, TVaR", *total.tvar(levels))]
     page.table(Table.of_rows(["Level", *map(percent, levels)], rows), "Total reserve")
     page.line(

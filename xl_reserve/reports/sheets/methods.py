@@ -16,13 +16,14 @@ from xl_reserve.reports.charts import fill, new_chart
 from xl_reserve.reports.page import Page
 from xl_reserve.reports.sheets.common import attempt, left_out, remarks, subtitle, warnings, without
 from xl_reserve.reports.style import SERIES
+from xl_reserve.triangles.by_origin import origin_table
 
 
 def write(page: Page, analysis: Analysis) -> None:
     triangle, methods = analysis.inputs.triangle, analysis.methods
     page.open("Methods by origin", subtitle(analysis), columns=12 if "Clark's unified" in methods else 10)
     reserves = {name: (result.reserve, result.total_reserve) for name, result in methods.items()}
-    block = page.table(triangle._with_total(reserves), "Reserve")
+    block = page.table(origin_table(triangle, reserves), "Reserve")
     warnings(page, methods)
     left_out(page, analysis, [name for name in analysis.left_out if name not in ("Economic value", "Residuals")])
 
@@ -82,8 +83,8 @@ def _cross_checks(page: Page, analysis: Analysis) -> None:
         del found[name]
     results = {name: result for name, result in found.items() if result}
     page.table(
-        analysis.inputs.triangle._with_total(
-            {name: (each.reserve, each.total_reserve) for name, each in results.items()}
+        origin_table(
+            analysis.inputs.triangle, {name: (each.reserve, each.total_reserve) for name, each in results.items()}
         )
     )
     for name, result in results.items():

@@ -39,7 +39,7 @@ def _tails(page: Page, analysis: Analysis) -> None:
     if curves is None:
         return
     page.table(curves.table(), "Tail curves")
-    page.line(f"These are for comparison. The tail in use is {analysis.chain_ladder._pattern.beyond:.4f}.", "muted")
+    page.line(f"These are for comparison. The tail in use is {analysis.chain_ladder.pattern.beyond:.4f}.", "muted")
     remarks(page, analysis, curves)
     place, fit = page.space(14), without(curves.table("Fit"), "Used")
     data, first = page.chart_data(fit, number="0.0000"), len(curves.factors) // 3

@@ -50,7 +50,7 @@ def write(page: Page, analysis: Analysis) -> None:
     on_the_data = {note for note in (*analysis.inputs.notes, *analysis.inputs.triangle.notes) if note.kind == "Warning"}
     shown = max(_MOST_POINTS, len(on_the_data))  # They come first, and none of them may be missed.
     for carriers, kind, text in points[:shown]:
-        page.entry(carriers, text, *["warning"] * (kind == "Warning"))
+        page.entry(carriers, text, warn=kind == "Warning")
     if len(points) > shown:
         page.entry("More", f"The Audit sheet has {counted(len(points) - shown, 'further point')}.")
     page.entry(
@@ -73,7 +73,7 @@ def _headline(page: Page, analysis: Analysis) -> None:
     if selected is not None:
         text += f" The selected ultimates give a reserve of {page.money(selected)}."
     if ranged:
-        low, high = map(page.money, ranged._distributions()[-1].quantiles(np.array(RANGE)))
+        low, high = map(page.money, ranged.distributions()[-1].quantiles(np.array(RANGE)))
         source = "Recommended" if analysis.recommended else "Bootstrap"
         caption = "90% range" if selected is None else "90% range around chain ladder"
         tiles.append((caption, f"{low} to {high}", f"{source}, 5% to 95%"))

@@ -74,7 +74,7 @@ def from_rows(
     step = dev_months or (grain if grain > triangle.origin_months else triangle.dev_months)
     if (grain, step) != (triangle.origin_months, triangle.dev_months):
         triangle = regrain.regrain(triangle, grain, step)
-    return replace(built, triangle=triangle._noted(notes))
+    return replace(built, triangle=triangle.with_notes(notes))
 
 
 def _plain(column: Any) -> list[Any]:

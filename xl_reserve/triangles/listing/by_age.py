@@ -55,7 +55,8 @@ def by_age(rows: Rows, incremental: bool, months: int | None, step: int | None) 
     )
     if counts and calendar.dated:
         _check_possible(calendar, observed, numbers)
-    if unit and unit < calendar.origin_months and gap == 1 and numbers.min() == 0:
+    counts_from_zero = gap == 1 and numbers.min() == 0
+    if unit and unit < calendar.origin_months and counts_from_zero:
         notes.append(_FROM_PERIOD_START)
 
     row_dates = calendar.dates()[cells]

@@ -62,7 +62,8 @@ def by_date(rows: Rows, incremental: bool, months: int | None, step: int | None,
         listed = slice(int(cells[1][kept].max()) + 1)
         if len(values) > 2 and not np.isnan(values[:, listed]).any():  # A full square says nothing of later ages.
             values, calendar = values[:, listed], calendar.part(slice(None), listed)
-        if not born.months and months == 12 and len(born.first) > len(values) and are_month_edges(born.first):
+        joined_to_years = not born.months and months == 12 and len(born.first) > len(values)
+        if joined_to_years and are_month_edges(born.first):
             notes.append(assumed("The origins are added up to years. Set origin_months to keep shorter periods."))
     else:
         values = rows.added(cells, (len(all_starts), len(ages)), kept & ((own_ages - ages[0]) % step == 0))

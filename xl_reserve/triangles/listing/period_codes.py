@@ -61,7 +61,9 @@ def _length(codes: list[tuple[int, int]], units: set[int | None]) -> int | None:
 def _could_be_quarters(rows: Rows) -> bool:
     """Origins within one year never start again, so only their heading or the valuations can show them to be months."""
     codes = [_code(value) for value in rows.origins.values]
-    if None in codes or len(codes) < 2 or len({code[0] for code in codes if code}) > 1 or rows.origin_unit == 1:
+    prefixes = {code[0] for code in codes if code}
+    are_alike = None not in codes and len(codes) >= 2 and len(prefixes) <= 1
+    if not are_alike or rows.origin_unit == 1:
         return False
     valuations = read_periods(rows.valuations.values)
     return valuations is None or valuations.months != 1 or valuations.doubtful

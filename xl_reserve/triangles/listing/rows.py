@@ -142,6 +142,6 @@ def finished(
         raise InputError(f"No valuation falls on the ages {some(calendar.ages.tolist())}. Check the valuation date.")
     columns = slice(used[0], used[-1] + 1)
     calendar = calendar.part(slice(None), columns)
-    return Triangle._built(
+    return Triangle.on_calendar(
         values[:, columns], labels, age_headings(calendar), calendar, notes, added_up=transactions_to is not None
     )

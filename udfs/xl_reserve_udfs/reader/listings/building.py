@@ -1,7 +1,7 @@
 """A triangle from three columns of cells, passing over their headings, blank rows and totals."""
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
@@ -15,16 +15,14 @@ from xl_reserve.triangles.listing import from_rows
 from xl_reserve.triangles.listing.rows import Rows
 from xl_reserve.triangles.times import Distinct
 from xl_reserve.triangles.triangle import Triangle
-from xl_reserve_udfs.cells.area import Area, Column
-from xl_reserve_udfs.cells.values import UNCALCULATED, Cell, Grid, is_error, not_a_number
+from xl_reserve_udfs.cells.area import Column
+from xl_reserve_udfs.cells.values import UNCALCULATED, Cell, is_error, not_a_number
+from xl_reserve_udfs.reader.kinds import is_word
 from xl_reserve_udfs.reader.listings import columns
-from xl_reserve_udfs.reader.listings.contents import is_time_or_age, is_word
+from xl_reserve_udfs.reader.listings.contents import is_time_or_age
 from xl_reserve_udfs.reader.listings.headings import HEADING_ROWS, unit_of
 from xl_reserve_udfs.reader.listings.totals import mentions_total
 from xl_reserve_udfs.reader.vocabulary import is_filler, is_incremental
-
-if TYPE_CHECKING:
-    from xl_reserve_udfs.cells.reading import Reading
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,16 +35,6 @@ class Body:
     numbers: Ints
     headings: tuple[str, str, str]
     claims: Ints | None = None
-
-
-def read_column(name: str, grid: Grid | Area, reading: "Reading") -> Column:
-    if isinstance(grid, Area):
-        if len(grid.columns) == 1:
-            return grid.columns[0]
-        grid = grid.take(slice(2)).grid()
-    if len(grid) > 1 and len(grid[0]) > 1:
-        raise InputError(f"{name} must be one column of the listing, not {len(grid[0])}.")
-    return Column.of(grid[0] if len(grid) == 1 else [row[0] for row in grid])
 
 
 def listed_triangle(
@@ -107,7 +95,7 @@ def built_triangle(
     if said is not None and said != incremental:
         advice = f"incremental={'yes' if said else 'no'}"
         notes.append(warning(f'The amounts are headed "{spell(body.headings[2])}". If that is so, set {advice}.'))
-    return built.triangle._noted(notes)
+    return built.triangle.with_notes(notes)
 
 
 def _is_above_data(origin: Cell, valuation: Cell, amount: Cell) -> bool:
@@ -119,7 +107,9 @@ def _is_above_data(origin: Cell, valuation: Cell, amount: Cell) -> bool:
 
 
 def _lacks_time(cell: Cell) -> bool:
-    return cell is None or isinstance(cell, bool) or (is_filler(cell) and not is_error(cell))
+    if cell is None or isinstance(cell, bool):
+        return True
+    return is_filler(cell) and not is_error(cell)
 
 
 def _data_rows(body: Body, values: Floats) -> tuple[Mask, list[Note]]:

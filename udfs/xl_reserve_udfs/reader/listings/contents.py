@@ -10,7 +10,7 @@ from xl_reserve.triangles.labels import read_periods
 from xl_reserve.triangles.times import is_age
 from xl_reserve_udfs.cells.area import Column
 from xl_reserve_udfs.cells.numbers import is_dash, is_number
-from xl_reserve_udfs.cells.values import Cell, is_error
+from xl_reserve_udfs.cells.values import Cell
 from xl_reserve_udfs.reader.listings import columns
 from xl_reserve_udfs.reader.vocabulary import is_filler
 
@@ -19,10 +19,6 @@ Content = Literal["times", "serials", "ages", "numbers", "words", "nothing"]
 TIMES = ("times", "serials")
 _SAMPLE = 60
 _MOST = 0.75
-
-
-def is_word(cell: Cell) -> bool:
-    return isinstance(cell, str) and not (is_number(cell) or is_error(cell) or is_dash(cell))
 
 
 def is_time_or_age(cell: Cell) -> bool:

@@ -7,8 +7,9 @@ from xl_reserve.errors import InputError
 from xl_reserve_udfs.cells.area import Area
 from xl_reserve_udfs.cells.numbers import is_number
 from xl_reserve_udfs.cells.values import Cell, filled
+from xl_reserve_udfs.reader.kinds import is_word
 from xl_reserve_udfs.reader.listings import roles
-from xl_reserve_udfs.reader.listings.contents import is_time_or_age, is_word
+from xl_reserve_udfs.reader.listings.contents import is_time_or_age
 from xl_reserve_udfs.reader.listings.headings import HEADING_ROWS
 from xl_reserve_udfs.reader.listings.listing import Listing
 from xl_reserve_udfs.reader.listings.table import Table

@@ -84,7 +84,8 @@ def _joined(heading: str) -> str:
 def role_of(heading: str) -> Role:
     joined, words = _joined(heading), plain(heading)
     has_time = _HAS_TIME.search(joined) is not None
-    if joined in _SHORT_ORIGINS or _ORIGIN.fullmatch(joined) or (has_time and _ORIGIN_WITH_TIME.fullmatch(joined)):
+    with_time = has_time and _ORIGIN_WITH_TIME.fullmatch(joined)
+    if joined in _SHORT_ORIGINS or _ORIGIN.fullmatch(joined) or with_time:
         return "origin"
     if _VALUATION.fullmatch(joined) or (has_time and _VALUATION_WITH_TIME.fullmatch(joined)):
         return "valuation"

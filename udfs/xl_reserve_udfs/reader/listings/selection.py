@@ -74,7 +74,7 @@ class Selection:
                 "The amounts fall with age and many cells have no row, as with transactions. Set the option "
                 "incremental to yes if they are transactions, or to no if they are cumulative."
             )
-        return triangle._noted([*notes, *added.notes])
+        return triangle.with_notes([*notes, *added.notes])
 
     def exposure(self) -> Grid | None:
         """Origins beside their premium, if the listing has one that is constant within each origin."""

@@ -5,13 +5,13 @@ import numpy as np
 from xl_reserve.arrays import changes
 from xl_reserve.notes import assumed, warning
 from xl_reserve.triangles.dates import month_end
-from xl_reserve.triangles.remarks import remarks
+from xl_reserve.triangles.remarks import Amounts, remarks
 from xl_reserve.triangles.triangle import Triangle
 
 
 def at_its_valuation(triangle: Triangle, incremental: bool) -> Triangle:
     """Cut back a triangle in which every origin has reached the last age. Any other is left as it is."""
-    calendar = triangle._calendar
+    calendar = triangle.calendar
     dates, values = calendar.dates(), triangle.values
     if min(triangle.shape) < 2 or np.isnan(values[:, -1]).any():
         return triangle
@@ -29,17 +29,21 @@ def at_its_valuation(triangle: Triangle, incremental: bool) -> Triangle:
     if cut >= dates[-1, -1]:
         return triangle
 
-    of_the_square = remarks(triangle, incremental=False)
+    of_the_square = remarks(
+        Amounts(values, None, triangle.latest, triangle.latest_column), calendar, triangle.valuation
+    )
     notes = [note for note in triangle.notes if note not in of_the_square]
     ages = slice(int((dates[0] <= cut).sum()))
     earlier = np.where(dates <= cut, values, np.nan)[:, ages]
-    shorter = Triangle._built(earlier, triangle.origins, triangle.ages[ages], calendar.part(slice(None), ages), notes)
+    shorter = Triangle.on_calendar(
+        earlier, triangle.origins, triangle.ages[ages], calendar.part(slice(None), ages), notes
+    )
     if calendar.dated:
         when, flag = str(month_end(round(cut))), "Set another valuation with --as-at."
     else:
         when, flag = "the latest diagonal", "To keep them, label the origins with dates and set --as-at."
     if is_padded and not np.nan_to_num(triangle.increments if incremental else values)[dates > cut].any():
-        return shorter._noted([assumed(f"The zeros after {when} are taken as the future.")])
-    return shorter._noted(
+        return shorter.with_notes([assumed(f"The zeros after {when} are taken as the future.")])
+    return shorter.with_notes(
         [warning(f"Every origin is listed to the last age. The amounts after {when} are left out. {flag}")]
     )

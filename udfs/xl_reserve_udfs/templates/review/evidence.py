@@ -5,7 +5,7 @@ from typing import Any
 from xl_reserve.reports.charts import dots, line, new_chart
 from xl_reserve.reports.sheets.assumptions import HOLDOUT_COLUMNS
 from xl_reserve.reports.style import BLUE, FACTOR, NAVY, PERCENT, RED, SERIES
-from xl_reserve_udfs.template_samples import SIZE
+from xl_reserve_udfs.gathering.template_samples import SIZE
 from xl_reserve_udfs.templates.book import AMOUNT, AMOUNT_WIDTH, LiveBook, LiveSheet
 from xl_reserve_udfs.templates.parts import print_wide, settings_block
 from xl_reserve_udfs.templates.review.basis import INCURRED, PAID, if_given

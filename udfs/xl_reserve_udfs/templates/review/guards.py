@@ -1,6 +1,6 @@
 """The review's checks. Incurred and Premium are used only once theirs are passed."""
 
-from xl_reserve_udfs.template_samples import LOSS_RATIOS, premium
+from xl_reserve_udfs.gathering.template_samples import LOSS_RATIOS, premium
 from xl_reserve_udfs.templates import checks
 from xl_reserve_udfs.templates.book import LiveBook
 from xl_reserve_udfs.templates.review.basis import INCURRED, PAID

@@ -1,7 +1,7 @@
 """Premium, loss ratio, options and economy."""
 
 from xl_reserve.reports.style import PERCENT
-from xl_reserve_udfs.template_samples import LOSS_RATIOS, RATES, SIZE, premium
+from xl_reserve_udfs.gathering.template_samples import LOSS_RATIOS, RATES, SIZE, premium
 from xl_reserve_udfs.templates.book import AMOUNT, LiveBook
 from xl_reserve_udfs.templates.checks import BANNER
 from xl_reserve_udfs.templates.parts import settings_block

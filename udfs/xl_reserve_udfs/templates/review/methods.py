@@ -1,6 +1,6 @@
 """The methods side by side, and the selected ultimates."""
 
-from xl_reserve_udfs.template_samples import SIZE
+from xl_reserve_udfs.gathering.template_samples import SIZE
 from xl_reserve_udfs.templates.book import AMOUNT, AMOUNT_WIDTH, LiveBook, one_column
 from xl_reserve_udfs.templates.checks import BANNER
 from xl_reserve_udfs.templates.review.basis import INCURRED, PAID, if_given

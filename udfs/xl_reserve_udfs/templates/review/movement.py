@@ -5,7 +5,7 @@ from typing import Any
 from xl_reserve.reports.charts import fill, new_chart, value_labels
 from xl_reserve.reports.sheets.movement import EXPLANATION
 from xl_reserve.reports.style import BLUE, FACTOR
-from xl_reserve_udfs.template_samples import SIZE
+from xl_reserve_udfs.gathering.template_samples import SIZE
 from xl_reserve_udfs.templates.book import AMOUNT, AMOUNT_WIDTH, LiveBook
 from xl_reserve_udfs.templates.review.basis import PAID
 

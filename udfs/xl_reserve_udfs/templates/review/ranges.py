@@ -2,7 +2,7 @@
 
 from xl_reserve.reports.charts import fill, new_chart
 from xl_reserve.reports.style import BLUE, NAVY, ORANGE, PERCENT
-from xl_reserve_udfs.template_samples import SIZE
+from xl_reserve_udfs.gathering.template_samples import SIZE
 from xl_reserve_udfs.templates import notes
 from xl_reserve_udfs.templates.book import AMOUNT, AMOUNT_WIDTH, AXIS, LiveBook
 from xl_reserve_udfs.templates.review import movement

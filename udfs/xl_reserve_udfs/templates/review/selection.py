@@ -1,7 +1,7 @@
 """Link ratios, their averages, the selected factors and tail, and the exclusion grid."""
 
 from xl_reserve.reports.style import FACTOR, GREY, NAVY, WHITE
-from xl_reserve_udfs.template_samples import SIZE
+from xl_reserve_udfs.gathering.template_samples import SIZE
 from xl_reserve_udfs.templates.book import ORIGIN, LiveBook, LiveSheet, cell
 from xl_reserve_udfs.templates.parts import print_wide
 from xl_reserve_udfs.templates.review.basis import Basis, if_given

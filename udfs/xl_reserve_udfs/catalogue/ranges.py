@@ -1,0 +1,73 @@
+"""Ranges that have been tested on outcomes, for one book and for several."""
+
+from typing import Any
+
+import xl_reserve
+from xl_reserve.tables import Label
+from xl_reserve.valuation.aggregate import Aggregate
+from xl_reserve_udfs.declaring.arguments import CORRELATION, EXPOSURE, SELECT, TAIL_FACTOR, TRIANGLE, Argument
+from xl_reserve_udfs.declaring.function import Function
+from xl_reserve_udfs.declaring.options import Option
+from xl_reserve_udfs.inputs.lines import read_line, read_lines
+
+_MORE = [f"line{number}" for number in range(2, 11)]
+
+
+def _aggregate(lines: dict[Label, Any], correlation: Any, **given: Any) -> Aggregate:
+    for name in _MORE:
+        if name in given:
+            label = f"Line {len(lines) + 1}"
+            lines[f"{label}+" if label in lines else label] = given.pop(name)
+    return xl_reserve.aggregate(lines, correlation, **given)
+
+
+OPTIONS = [
+    Option("systemic", "0.25", "The risk that the triangle does not show, as a part of the reserve."),
+    Option("late_risk", "0.017", "Each open origin's risk of late movement, as a part of its ultimate."),
+]
+
+FUNCTIONS = [
+    Function(
+        "XLR_RANGE",
+        "The recommended range: Mack's error with a systemic term, tested on real outcomes.",
+        xl_reserve.recommended_range,
+        '=XLR_RANGE(XLR_SAMPLE("taylor-ashe"))',
+        [TRIANGLE],
+        [EXPOSURE, *SELECT],
+    ),
+    Function(
+        "XLR_CSR",
+        "Meyers' changing settlement rate model of a paid triangle: a Bayesian second opinion.",
+        xl_reserve.csr,
+        '=XLR_CSR(XLR_SAMPLE("taylor-ashe"))',
+        [TRIANGLE],
+        [EXPOSURE, TAIL_FACTOR],
+    ),
+    Function(
+        "XLR_BACKTEST",
+        "Cuts your triangle back, and shows where the later payments fell in each method's range.",
+        xl_reserve.backtest,
+        '=XLR_BACKTEST(XLR_SAMPLE("abc"), "Trials", "diagonals=2")',
+        [TRIANGLE],
+        [EXPOSURE],
+        defaults={"diagonals": 3},
+        meanings={"diagonals": "The triangle is cut back by 1, then 2, and so on to this many diagonals."},
+    ),
+    Function(
+        "XLR_AGGREGATE",
+        "Several lines under a given correlation, with the diversification benefit and its allocation.",
+        _aggregate,
+        '=XLR_AGGREGATE({"Motor",5000,600;"Liability",3000,900;"Marine",800,250}, 0.25)',
+        [
+            Argument(
+                "lines",
+                "Rows of name, reserve and SE; or a headed column of outcomes for each line; or the first "
+                'line\'s "Draws", Summary or paid triangle.',
+                read_lines,
+            ),
+            CORRELATION,
+        ],
+        [Argument(name, 'A further line\'s "Draws", Summary or paid triangle.', read_line) for name in _MORE],
+        also=[xl_reserve.aggregate],
+    ),
+]

@@ -1,0 +1,127 @@
+"""Chain ladder, the exposure methods, and their errors."""
+
+from typing import Any
+
+import xl_reserve
+from xl_reserve.errors import InputError
+from xl_reserve.methods.exposure import ExposureIndex
+from xl_reserve_udfs.declaring.arguments import ELR, EXPOSURE, FACTORS, SELECT, TAIL, TRIANGLE, WEIGHTS, Argument
+from xl_reserve_udfs.declaring.function import Function
+from xl_reserve_udfs.declaring.options import Option
+from xl_reserve_udfs.inputs.vectors import ByPeriod, read_by_origin, read_by_period
+
+_CLARK = 'XLR_SAMPLE("clark"), XLR_SAMPLE("clark-exposure")'
+
+
+def _exposure(premium: ByPeriod, rate_factors: ByPeriod | None = None, **options: Any) -> ExposureIndex:
+    """The rows come back in the premium's order, so that they line up with its triangle."""
+    amounts, newest_first, months = premium
+    if months and options.setdefault("origin_months", months) < months:
+        raise InputError(f"origin_months is {options['origin_months']}, but the labels are {months} months apart.")
+    rates = None
+    if rate_factors:
+        turned = newest_first if rate_factors.newest_first is None else rate_factors.newest_first
+        rates = rate_factors.values[::-1] if turned else rate_factors.values
+    index = xl_reserve.exposure_index(amounts[::-1] if newest_first else amounts, rates, **options)
+    return index.turned_round() if newest_first else index
+
+
+OPTIONS = [
+    Option("mse", "mack", "The parameter error: mack, or independence to add Murphy's cross term."),
+    Option("exposure_trend", "0", "The yearly inflation of the exposure base."),
+    Option("loss_trend", "0", "The yearly inflation of losses."),
+]
+
+FUNCTIONS = [
+    Function(
+        "XLR_FACTORS",
+        "Average link ratios, as a row that can be edited and passed on as selected factors.",
+        xl_reserve.factors,
+        '=XLR_FACTORS(XLR_SAMPLE("raa"), "Factors", "average=simple; last=5")',
+        [TRIANGLE],
+        [WEIGHTS],
+    ),
+    Function(
+        "XLR_CHAIN_LADDER",
+        "Chain ladder reserves, on averaged or selected factors.",
+        xl_reserve.chain_ladder,
+        '=XLR_CHAIN_LADDER(XLR_SAMPLE("clark"))',
+        [TRIANGLE],
+        SELECT,
+    ),
+    Function(
+        "XLR_MACK",
+        "Chain ladder reserves with Mack's standard errors.",
+        xl_reserve.mack,
+        '=XLR_MACK(XLR_SAMPLE("raa"))',
+        [TRIANGLE],
+        SELECT,
+    ),
+    Function(
+        "XLR_BF",
+        "Bornhuetter-Ferguson reserves: the undeveloped share of an expected loss.",
+        xl_reserve.bornhuetter_ferguson,
+        f"=XLR_BF({_CLARK}, 0.5)",
+        [TRIANGLE, EXPOSURE, ELR],
+        SELECT,
+    ),
+    Function(
+        "XLR_BENKTANDER",
+        "Benktander reserves: a credibility mix of chain ladder and Bornhuetter-Ferguson.",
+        xl_reserve.benktander,
+        f"=XLR_BENKTANDER({_CLARK}, 0.5)",
+        [TRIANGLE, EXPOSURE, ELR],
+        SELECT,
+    ),
+    Function(
+        "XLR_CAPE_COD",
+        "Cape Cod reserves: Bornhuetter-Ferguson with a loss ratio taken from the triangle.",
+        xl_reserve.cape_cod,
+        f'=XLR_CAPE_COD({_CLARK}, "Summary", "decay=0.75")',
+        [TRIANGLE, EXPOSURE],
+        SELECT,
+    ),
+    Function(
+        "XLR_UNIFIED",
+        "Clark's unified method, with errors: Cape Cod for origins that have an exposure, chain ladder for the rest.",
+        xl_reserve.unified,
+        f'=XLR_UNIFIED({_CLARK}, "Summary", "exposure_last=4")',
+        [
+            TRIANGLE,
+            Argument(
+                "exposure",
+                "On-level premium or another exposure, by origin. A blank leaves that origin to chain ladder.",
+                read_by_origin,
+                may_be_blank=True,
+            ),
+        ],
+        [FACTORS, TAIL],
+    ),
+    Function(
+        "XLR_EXPOSURE",
+        "An exposure index: premium at one rate level, and at each origin's own cost level.",
+        _exposure,
+        '=XLR_EXPOSURE(XLR_SAMPLE("clark-premium"), "Summary", "exposure_trend=0.03; loss_trend=0.06", '
+        'XLR_SAMPLE("clark-rate-factors"))',
+        [
+            Argument(
+                "premium", "Earned premium by origin, oldest first unless it has labels.", read_by_period, ("decimal",)
+            )
+        ],
+        [
+            Argument(
+                "rate_factors", "Factors that bring each origin's premium to the latest rate level.", read_by_period
+            )
+        ],
+        also=[xl_reserve.exposure_index],
+        meanings={"origin_months": "Months from one premium to the next. 12 if omitted."},
+    ),
+    Function(
+        "XLR_BOOTSTRAP",
+        "The over-dispersed Poisson bootstrap of chain ladder, with process error. Reserve is the simulated mean.",
+        xl_reserve.bootstrap,
+        '=XLR_BOOTSTRAP(XLR_SAMPLE("taylor-ashe"), "Percentiles")',
+        [TRIANGLE],
+        SELECT,
+    ),
+]

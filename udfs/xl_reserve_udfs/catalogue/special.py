@@ -1,0 +1,184 @@
+"""Special books."""
+
+from typing import Any
+
+import xl_reserve
+from xl_reserve.special.warranty import Warranty
+from xl_reserve_udfs.declaring.arguments import TRIANGLE, Argument
+from xl_reserve_udfs.declaring.function import Function
+from xl_reserve_udfs.declaring.options import Option
+from xl_reserve_udfs.inputs.names_and_values import yes_or_no
+from xl_reserve_udfs.inputs.special import ByAge, read_by_age, read_severity, read_values_by_age
+from xl_reserve_udfs.inputs.vectors import read_matrix, read_oldest_first, read_scalar, read_vector
+
+_RUN_OFF = [
+    Argument(
+        "mortality", "The claimants' yearly death rates, from the development age mortality_from on.", read_vector
+    ),
+    Argument(
+        "benefits", "A factor on the payments of each age, such as 0.5 for an offset. The last is held.", read_vector
+    ),
+]
+_COUNTS = Argument("claim_counts", "How many claims each amount stands for.", read_vector)
+_CLAIMS = "{120,340,560,800,1500,2300,4100,7500,16000,52000}"
+
+
+def _warranty(costs: ByAge, exposure: Any, **given: Any) -> Warranty:
+    return xl_reserve.warranty(costs.values, exposure, origins=costs.origins, **given)
+
+
+OPTIONS = [
+    Option("smoothness", "", "The weight of smoothness against fit. If omitted, cross-validation chooses it."),
+    Option("difference_order", "2", "The order of the differences that are smoothed: 2 tends to a straight line."),
+    Option("max_age", "70", "The age in years by which every claim has ended."),
+    Option("drop_diagonals", "0", "Leave this many of the latest diagonals out of the closure rates."),
+    Option("payment", "", "The yearly payment for each open claim, at today's prices."),
+    Option("mortality_from", "60", "The development age at which the first rate of mortality applies."),
+    Option("reform_kind", "calendar", "calendar if the reform acts on all claims, or origin if only on new ones."),
+    Option(
+        "calendar_ages",
+        "no",
+        "yes if the columns are calendar years from the sale year, not warranty years.",
+        yes_or_no,
+    ),
+    Option("cost_decay", "", "Each year's cost over the one before, beyond the data. Fitted if omitted."),
+    Option("goodwill", "0", "A load for payments outside the terms of the warranty."),
+    Option("price", "", "What the cover was sold for, per unit of exposure."),
+    Option("acquisition", "0", "The cost of selling the cover, per unit of exposure."),
+    Option("added_cost", "", "What wider cover adds to the cost of a claim."),
+    Option("old_term", "", "Today's years of cover. By default, as many as there are rates."),
+    Option("new_term", "", "The new years of cover. By default, as many as there are rates."),
+    Option("order", "1", "The order of the coderived distribution, from 0.25 to 10."),
+    Option("threshold", "", "The amount above which the exponential tail applies."),
+    Option("target_mean", "", "The mean for the Match table."),
+    Option("target_cv", "", "The coefficient of variation for the Match table."),
+    Option("components", "3", "The number of exponentials in the mixture."),
+]
+
+FUNCTIONS = [
+    Function(
+        "XLR_SURVIVAL",
+        "Fannin's life table of claims, the claims open in each future year, and the time until the last closes.",
+        xl_reserve.survival,
+        '=XLR_SURVIVAL(XLR_SAMPLE("fannin-open"), XLR_SAMPLE("fannin-closed"))',
+        [
+            Argument(
+                "open_claims",
+                "The claims open during each yearly age: a triangle, or one row. Not cumulative.",
+                read_values_by_age,
+            ),
+            Argument("closed_claims", "Those of them that close at that age, in the same shape.", read_values_by_age),
+        ],
+        [Argument("survival_rates", "Your own chance, for each age, that an open claim stays open.", read_vector)],
+    ),
+    Function(
+        "XLR_SMOOTH",
+        "Whittaker-Henderson smoothing of rates or factors. It fills blanks, and can extend the series.",
+        xl_reserve.smooth,
+        "=XLR_SMOOTH({0.99,0.96,0.91,0.89,0.86,0.82,0.82,0.85,0.85,0.87})",
+        [Argument("values", "Evenly spaced values, in a row or a column.", read_vector)],
+        [Argument("weights", "A weight for each value. A blank is 1.", read_vector)],
+        meanings={"extra_ages": "How many further values to add at the end."},
+    ),
+    Function(
+        "XLR_REFORM",
+        "Schmid's workers compensation model: run-off before and after a benefit reform, its impact, and the reserve.",
+        xl_reserve.reform,
+        '=XLR_REFORM(XLR_SAMPLE("abc"), 8)',
+        [
+            TRIANGLE,
+            Argument(
+                "first_year",
+                "The first year under the reform, or its diagonal from 1. Blank for none.",
+                read_scalar,
+                may_be_blank=True,
+            ),
+        ],
+        [
+            Argument(
+                "escalation",
+                "Statutory escalation by calendar year from the first, with a column for each kind of claim.",
+                read_matrix,
+            ),
+            Argument(
+                "escalating", "The share of payments by age that each kind of claim has. By default, all.", read_matrix
+            ),
+            *_RUN_OFF,
+        ],
+    ),
+    Function(
+        "XLR_RUNOFF_TAIL",
+        "A workers compensation tail from the run-off of payments, escalation and mortality.",
+        xl_reserve.runoff_tail,
+        '=XLR_RUNOFF_TAIL({100,57,37,27,21,17,14,12.5,11.3,10.3}, "Summary", "inflation=0.03")',
+        [Argument("payments", "One origin's payments by yearly age, smoothed and before escalation.", read_vector)],
+        _RUN_OFF,
+        meanings={"inflation": "The yearly escalation of payments."},
+    ),
+    Function(
+        "XLR_WARRANTY",
+        "The reserve for unexpired warranties, by sale year and payment year, and the deferred revenue test.",
+        _warranty,
+        "=XLR_WARRANTY({0.012,0.008,0.006,0.0025,0.0015}, {12500,12000,14000,15500,17000})",
+        [
+            Argument(
+                "costs", "Each warranty year's own cost, with sale years down; or one row of cost rates.", read_by_age
+            ),
+            Argument(
+                "exposure",
+                "Revenue or units for each sale year, oldest first, up to the year just ended.",
+                read_oldest_first,
+            ),
+        ],
+        [Argument("term", "The years of cover: one number, or one for each sale year.", read_oldest_first)],
+        also=[xl_reserve.warranty],
+        meanings={
+            "trend": "The yearly trend in the cost per unit, which brings past costs to today's level.",
+            "last": "Use only this many of the latest diagonals of costs.",
+        },
+    ),
+    Function(
+        "XLR_WARRANTY_COST",
+        "The cost of a longer or wider warranty, by warranty year.",
+        xl_reserve.warranty_cost,
+        '=XLR_WARRANTY_COST({0.012,0.008,0.006,0.0025,0.0015}, "Summary", "new_term=10", {1,1,1,0.6,0.4}, 1)',
+        [
+            Argument(
+                "cost_rates",
+                "Today's cost per unit of exposure, by warranty year, or XLR_WARRANTY's Rates table.",
+                read_values_by_age,
+            )
+        ],
+        [
+            Argument("old_cover", "The share of a repair that is paid today, by year. The last is held.", read_vector),
+            Argument("new_cover", "The share that will be paid.", read_vector),
+            Argument(
+                "frequency", "Claims per unit of exposure, by year, that will each cost added_cost more.", read_vector
+            ),
+        ],
+    ),
+    Function(
+        "XLR_EXCESS",
+        "Excess ratios, coderived distributions and their moments, and a comparison of tails.",
+        xl_reserve.excess,
+        '=XLR_EXCESS("pareto(4, 10000)", {1000,5000,25000,100000})',
+        [
+            Argument(
+                "severity",
+                'Claim amounts, a Components table, or text such as "pareto(4, 10000)" or "lognormal(8, 1.5)".',
+                read_severity,
+            ),
+            Argument("amounts", "The limits or retentions.", read_vector),
+        ],
+        [_COUNTS, Argument("other", "A second severity, to compare tails with.", read_severity)],
+    ),
+    Function(
+        "XLR_MIXED_EXPONENTIAL",
+        "A mixed exponential fitted to claims, or to their excess over a threshold.",
+        xl_reserve.mixed_exponential,
+        f'=XLR_MIXED_EXPONENTIAL({_CLAIMS}, "Components", "components=2")',
+        [Argument("claims", "Claim amounts, in a row or a column.", read_vector)],
+        [_COUNTS],
+        meanings={"threshold": "Fit only the excess of claims over this amount."},
+    ),
+]

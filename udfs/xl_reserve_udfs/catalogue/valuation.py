@@ -1,0 +1,188 @@
+"""Errors for a balance sheet, present values and margins."""
+
+import xl_reserve
+from xl_reserve_udfs.declaring.arguments import (
+    COMPANION,
+    ELR,
+    EXPOSURE,
+    LIABILITY,
+    RATES,
+    SELECT,
+    TAIL,
+    TAIL_FACTOR,
+    TRIANGLE,
+    WEIGHTS,
+    Argument,
+)
+from xl_reserve_udfs.declaring.function import Function
+from xl_reserve_udfs.declaring.options import Option
+from xl_reserve_udfs.inputs.liability import read_correlation
+from xl_reserve_udfs.inputs.names_and_values import yes_or_no
+from xl_reserve_udfs.inputs.vectors import read_scalar, read_vector
+
+_MARINE, _MERZ = 'XLR_SAMPLE("marine")', 'XLR_SAMPLE("merz-wuthrich")'
+_CAPITAL = Argument("capital", "Your own capital: today's alone, or one amount for each year.", read_vector)
+
+OPTIONS = [
+    Option("link_power", "0", "The power of the mean that is linear: 0 is the logarithm, and 1 the identity."),
+    Option(
+        "dispersion_rule",
+        "pearson",
+        "How the dispersion is estimated: pearson, deviance or, for the gamma, likelihood.",
+    ),
+    Option("information", "expected", "The information behind the parameters' covariance: expected or observed."),
+    Option("process_only", "no", "yes leaves parameter risk out of the percentiles.", yes_or_no),
+    Option("amount", "", "The amount whose probability of being exceeded is wanted."),
+    Option("tail_cv", "0.5", "The standard error of the tail's share, as a part of that share."),
+    Option("free_ages", "", "Smooth the shares after this many ages with an exponential curve."),
+    Option("speed", "1", "A stress on timing: payments come this many times as fast."),
+    Option("payment_pattern", "projected", "projected, or beta for a smooth curve through the development pattern."),
+    Option("beta_years", "", "The age in years at which the beta curve ends. By default, the pattern's."),
+    Option("margin_level", "0.75", "The level of the percentile and TVaR margins, and the default of the others."),
+    Option("sd_multiple", "", "The margin in standard deviations. By default, the normal score of margin_level."),
+    Option("wang_shift", "", "Lambda in Wang's transform. By default, the normal score of margin_level."),
+    Option("wang_degrees", "", "Degrees of freedom, for the t form of Wang's transform."),
+    Option(
+        "esscher",
+        "",
+        "The c in Esscher's weights, exp(c x outcome / mean). By default it matches the standard deviation margin.",
+    ),
+    Option("margin", "", "A given margin. Each method's parameter, and the confidence level, are solved to match it."),
+    Option("taper", "1", "The capital of year t counts at this number to the power t."),
+    Option("taper_floor", "0", "The lowest share at which taper lets a year's capital count."),
+    Option("one_year_cv", "", "Each year's one-year error, as a part of what is then unpaid."),
+    Option("roe", "0.15", "The return on capital after tax."),
+    Option("tax", "0.2", "The rate of tax."),
+]
+
+ERRORS = [
+    Function(
+        "XLR_GLM",
+        "A generalised linear model of the increments, with delta-method errors. By default, over-dispersed Poisson.",
+        xl_reserve.glm,
+        f"=XLR_GLM({_MARINE})",
+        [TRIANGLE],
+        [RATES],
+        meanings={
+            "distribution": "For percentiles: lognormal, normal, normal power, translated gamma, bowers, esscher "
+            "or fourier.",
+            "variance_power": "The power of the mean in the variance: 0 normal, 1 Poisson, 2 gamma, "
+            "3 inverse Gaussian.",
+        },
+    ),
+    Function(
+        "XLR_GLM_SEARCH",
+        "Ranks variance and link powers by extended quasi-likelihood, and shows how far the reserve depends on them.",
+        xl_reserve.glm_search,
+        f"=XLR_GLM_SEARCH({_MARINE})",
+        [TRIANGLE],
+    ),
+    Function(
+        "XLR_QUANTILES",
+        "Percentiles from moments: normal, lognormal, Normal Power, translated gamma and Bowers.",
+        xl_reserve.quantiles,
+        "=XLR_QUANTILES(122200, 21131)",
+        [
+            Argument("mean", "The mean of the outcome.", read_scalar),
+            Argument("sd", "Its standard deviation.", read_scalar),
+        ],
+        [Argument("skewness", "Its skewness. By default, twice its coefficient of variation.", read_scalar)],
+    ),
+    Function(
+        "XLR_ONE_YEAR",
+        "Merz and Wuthrich's error of next year's claims development result, beside Mack's, and its run-off.",
+        xl_reserve.one_year,
+        f"=XLR_ONE_YEAR({_MERZ})",
+        [TRIANGLE],
+        [TAIL, WEIGHTS],
+    ),
+    Function(
+        "XLR_CDR",
+        "The observed claims development result of the latest diagonal, against its standard error.",
+        xl_reserve.development_result,
+        f"=XLR_CDR({_MERZ})",
+        [TRIANGLE],
+    ),
+    Function(
+        "XLR_BF_ERROR",
+        "Mack's prediction error of Bornhuetter-Ferguson, on his own pattern. The priors must not come from the "
+        "triangle.",
+        xl_reserve.bf_error,
+        '=XLR_BF_ERROR(XLR_SAMPLE("taylor-ashe"), XLR_SAMPLE("taylor-ashe-premium"), 0.46)',
+        [TRIANGLE, EXPOSURE, ELR],
+        [
+            TAIL_FACTOR,
+            Argument(
+                "shares",
+                "Your own share of the ultimate for each age, then the tail. Blanks are estimated.",
+                read_vector,
+            ),
+            Argument("variances", "Your own variance for each age, then the tail, per unit of prior.", read_vector),
+            Argument(
+                "correlation",
+                'Between the priors: a number, a matrix or "constant". By default, 1 / (1 + distance).',
+                read_correlation,
+            ),
+        ],
+        meanings={
+            "prior_cv": "The priors' coefficient of variation, 0.1 if omitted; or premium or pattern, to estimate it."
+        },
+    ),
+]
+
+VALUATION = [
+    Function(
+        "XLR_DISCOUNT",
+        "The present value of a paid triangle's reserve, or of any method's cash flows.",
+        xl_reserve.discount,
+        f"=XLR_DISCOUNT({_MARINE}, 0.04)",
+        [LIABILITY, RATES],
+        [COMPANION, *SELECT],
+    ),
+    Function(
+        "XLR_MARGIN",
+        "Margins by percentile, standard deviation, TVaR, Wang and Esscher, with the confidence level of each.",
+        xl_reserve.margins,
+        '=XLR_MARGIN(XLR_SAMPLE("taylor-ashe"))',
+        [LIABILITY],
+        [RATES, COMPANION, *SELECT],
+    ),
+    Function(
+        "XLR_COST_OF_CAPITAL",
+        "The regulatory cost-of-capital margin, with its rate and taper as options.",
+        xl_reserve.cost_of_capital,
+        f"=XLR_COST_OF_CAPITAL({_MERZ}, 0.03)",
+        [LIABILITY, RATES],
+        [COMPANION, *SELECT, _CAPITAL],
+    ),
+    Function(
+        "XLR_FAIR_VALUE",
+        "Wacek's fair value: the margin that earns a return on the capital which keeps it funded a year on.",
+        xl_reserve.fair_value,
+        f"=XLR_FAIR_VALUE({_MERZ}, 0.03)",
+        [LIABILITY, RATES],
+        [
+            COMPANION,
+            *SELECT,
+            _CAPITAL,
+            Argument(
+                "stressed_total",
+                "For each year: its stressed payments and closing reserve, valued at its end.",
+                read_vector,
+            ),
+            Argument("stressed_unpaid", "For each year: the closing reserve in that stress.", read_vector),
+        ],
+    ),
+    Function(
+        "XLR_RISK_ADJUSTED",
+        "Posthuma's risk adjusted value: the price of a run-off whose assets must cover a quantile to ultimate.",
+        xl_reserve.risk_adjusted,
+        f"=XLR_RISK_ADJUSTED({_MERZ}, 0.03)",
+        [LIABILITY, RATES],
+        [
+            COMPANION,
+            *SELECT,
+            Argument("quantiles", "For each period: the quantile of all that is unpaid at its start.", read_vector),
+        ],
+    ),
+]

@@ -1,0 +1,84 @@
+"""The arguments that functions share: their help, and how their cells are read."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+from xl_reserve_udfs.cells.values import Grid
+from xl_reserve_udfs.declaring.options import TRIANGLE_OPTIONS
+from xl_reserve_udfs.inputs.liability import read_correlation, read_liability, read_rates
+from xl_reserve_udfs.inputs.reading import Reading
+from xl_reserve_udfs.inputs.spilled import read_projection
+from xl_reserve_udfs.inputs.triangle import read_triangle
+from xl_reserve_udfs.inputs.vectors import read_by_origin, read_scalar, read_vector, read_weights
+
+
+@dataclass(frozen=True)
+class Argument:
+    """``name`` is also the library's parameter. ``options`` are those that steer the reading.
+
+    An argument with no ``read`` is settings or ``show``, which the call itself deals with.
+    """
+
+    name: str
+    help: str
+    read: Callable[[str, Grid, Reading], Any] | None = None
+    options: tuple[str, ...] = ()
+    may_be_blank: bool = False  # Even where the argument is required.
+
+
+def triangle_argument(name: str, help: str) -> Argument:
+    return Argument(name, help, read_triangle, TRIANGLE_OPTIONS)
+
+
+TRIANGLE = triangle_argument("triangle", "Cumulative amounts, origins down and ages across, with or without labels.")
+PAID = triangle_argument("paid", "Cumulative paid amounts, origins down and ages across.")
+INCURRED = triangle_argument("incurred", "Cumulative incurred amounts, of the same origins and ages.")
+CLOSED = triangle_argument("closed", "Cumulative counts of closed claims.")
+REPORTED = triangle_argument("reported", "Cumulative counts of reported claims.")
+SHOW = Argument("show", 'A table\'s name, a heading of the Summary, or "Total" and a heading. XLR_HELP lists them.')
+SETTINGS = Argument("options", 'Text such as "name=value; name=value", or a range of names and values.')
+ECONOMY = Argument("economy", 'Inflation and interest parameters, written like options. See XLR_HELP("economy").')
+EXPOSURE = Argument("exposure", "Premium or another measure of volume, one for each origin.", read_by_origin)
+ELR = Argument("elr", "The expected loss ratio as a decimal: one number, or one for each origin.", read_by_origin)
+FACTORS = Argument(
+    "factors",
+    "Selected age-to-age factors. A blank one takes the average, and any beyond the triangle extend it as a tail.",
+    read_vector,
+)
+TAIL = Argument("tail", 'The factor from the last age to ultimate, such as 1.05, or "fitted".', read_scalar)
+WEIGHTS = Argument("weights", "A grid over the link ratios: 0 leaves a ratio out, and a blank is 1.", read_weights)
+PROJECTION = Argument(
+    "projection", 'Another method\'s "Projection" or "Cash flows" table, in place of chain ladder.', read_projection
+)
+SELECT = (FACTORS, TAIL, WEIGHTS)
+MOVEMENT = (
+    Argument("ultimates", "Today's selected ultimates, by origin. By default, chain ladder's.", read_by_origin),
+    Argument(
+        "prior_ultimates", "The last review's ultimates, by origin. By default, its chain ladder's.", read_by_origin
+    ),
+    Argument(
+        "prior_factors", "The last review's factors. By default, the averages without the new diagonal.", read_vector
+    ),
+    Argument("prior_tail", "The last review's tail factor. By default, today's.", read_scalar),
+)
+LIABILITY = Argument(
+    "liability",
+    'A paid triangle, or any method\'s "Cash flows", "Draws" or Summary table as it spills.',
+    read_liability,
+    TRIANGLE_OPTIONS,
+)
+COMPANION = Argument(
+    "companion",
+    'What liability lacks: "Cash flows" for the timing, or "Draws" or a Summary for the risk.',
+    read_liability,
+)
+RATES = Argument(
+    "rates", "Yearly spot rates as decimals: one rate, one for each year, or maturities beside their rates.", read_rates
+)
+TAIL_FACTOR = Argument("tail", "The factor from the last age to ultimate, such as 1.05.", read_scalar)
+CORRELATION = Argument(
+    "correlation",
+    "One number for every pair, or a matrix in the same order. Half of it may be blank.",
+    read_correlation,
+)

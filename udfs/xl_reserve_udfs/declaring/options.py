@@ -1,0 +1,123 @@
+"""What an option is, and those that several subjects share. Its name is also the library's keyword."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+from xl_reserve import checks
+from xl_reserve.text import some, spell
+from xl_reserve_udfs.cells.numbers import MARKS
+from xl_reserve_udfs.cells.values import Cell
+from xl_reserve_udfs.inputs.names_and_values import number_list, plain_value, yes_no_or_word, yes_or_no
+
+
+@dataclass(frozen=True)
+class Option:
+    """``default`` is as a user would write it, or empty. ``stage`` says what the option steers."""
+
+    name: str
+    default: str
+    help: str
+    read: Callable[[str, list[Cell]], Any] = plain_value
+    stage: str = "method"  # Or "input", for reading cells, or "view", for showing a result.
+
+
+def written(value: Any) -> str:
+    """An option's value as a user would write it."""
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    return some(value, 12) if isinstance(value, list) else spell(value)
+
+
+def _decimal(name: str, cells: list[Cell]) -> str:
+    return checks.choice(name, plain_value(name, cells), ["auto", *MARKS])
+
+
+_SHARED = [
+    Option("labels", "auto", "Whether the triangle's range includes labels: auto, yes or no.", yes_no_or_word, "input"),
+    Option("incremental", "no", "yes if the amounts are increments, not cumulative.", yes_or_no, "input"),
+    Option("origin_months", "", "Months in an origin period, where no label shows it.", stage="input"),
+    Option("dev_months", "", "Months from one age to the next, where no label shows it.", stage="input"),
+    Option(
+        "last_diagonal",
+        "check",
+        "For a last diagonal that covers part of a period: check refuses it, drop leaves it out, whole keeps it.",
+        stage="input",
+    ),
+    Option("decimal", "auto", "The decimal mark of numbers stored as text: auto, point or comma.", _decimal, "input"),
+    Option("headings", "yes", "no gives bare numbers: no headings, labels, Total row or Notes.", yes_or_no, "view"),
+    Option("percentiles", "5%, 25%, 50%, 75%, 90%, 95%, 99%, 99.5%", "The levels to show.", number_list, "view"),
+    Option("average", "volume", "How link ratios are averaged: volume, simple, regression, geometric or recency."),
+    Option(
+        "last",
+        "",
+        "Use only this many of the latest link ratios at each age, after any that weights leave out. By default, all.",
+    ),
+    Option("drop_high", "0", "Drop this many of the highest link ratios at each age, after weights and last."),
+    Option("drop_low", "0", "Drop this many of the lowest link ratios at each age, after weights and last."),
+    Option("tail_decay", "0.5", "The share of what remains of the tail that is paid each year."),
+    Option("tail_years", "10", "The years over which the tail is paid."),
+    Option("sigma", "mack", "For an age with one link ratio: mack (Mack's rule) or loglinear."),
+    Option("tail_sigma", "", "Mack's sigma for the tail. Extrapolated if omitted."),
+    Option(
+        "tail_se", "", "The standard error of the tail factor. If omitted, Mack extrapolates it; simulations use 0."
+    ),
+    Option(
+        "distribution",
+        "lognormal",
+        "The distribution behind percentiles: lognormal or normal.",
+    ),
+    Option(
+        "pattern",
+        "chain ladder",
+        "The development pattern: chain ladder, or fitted for Clark's pattern, fitted with the exposure.",
+    ),
+    Option("iterations", "2", "How many times Bornhuetter-Ferguson is applied, each on the last one's ultimate."),
+    Option("trend", "0", "The yearly trend in the loss ratio."),
+    Option("decay", "1", "The weight kept for each year between two origins: 1 is Cape Cod, 0 is chain ladder."),
+    Option("exposure_last", "", "Use the exposure of only this many of the latest origins."),
+    Option("sims", "10000", "The number of simulations, up to 1,000,000."),
+    Option("seed", "1", "The seed of the random numbers. The same seed gives the same results."),
+    Option(
+        "reserve_cv", "", "The coefficient of variation of the reserve, for a lognormal in place of simulated risk."
+    ),
+    Option("timing", "middle", "When in each period payments fall: middle, end or start."),
+    Option(
+        "prior_cv",
+        "",
+        "The coefficient of variation of the expected loss. Setting it gives the Bayesian form.",
+    ),
+    Option("dispersion", "", "The over-dispersed Poisson's variance over its mean. Estimated if omitted."),
+    Option("diagonals", "1", "How many of the latest diagonals are new since the last review."),
+    Option(
+        "cutoff",
+        "",
+        "The age in months at which development ends.",
+    ),
+    Option("interpolation", "exponential", "Between known points: exponential or linear."),
+    Option("last_sigma", "", "Sigma for an age with one link ratio, in place of a rule."),
+    Option("adjustment", "auto", "What to adjust for: settlement, case or both. auto is both if incurred is given."),
+    Option("severity_trend", "", "The yearly growth of the average claim, for the case adjustment."),
+    Option("pivot", "no", "yes for London pivot, in which all lines pass through one point.", yes_or_no),
+    Option("least_pairs", "2", "The fewest pairs at which London chain fits an intercept."),
+    Option("inflation", "", "Future yearly claim inflation."),
+    Option("extrapolation", "loglinear", "How separation extends its levels without inflation: loglinear or linear."),
+    Option("weight_power", "0", "Hoerl's curve weights age j by (1 + j) to minus this power."),
+    Option("extra_ages", "0", "How many ages past the last the curve runs."),
+    Option(
+        "variance_power",
+        "1",
+        "The power of the mean in the variance: 0 normal, 1 Poisson, 2 gamma, 3 inverse Gaussian. Or estimate, "
+        "to fit it.",
+    ),
+    Option(
+        "as_published", "no", "yes follows the paper where it is in error, to check against its figures.", yes_or_no
+    ),
+    Option("cost_rate", "0.06", "The yearly cost of capital, above the risk-free rate."),
+    Option("confidence", "0.995", "The level that capital or assets must cover."),
+    Option("interest", "0", "A flat yearly rate of interest."),
+    Option("underwriting", "no", "yes if the origins are underwriting years, not accident years.", yes_or_no),
+]
+SHARED_OPTIONS = {option.name: option for option in _SHARED}
+
+TRIANGLE_OPTIONS = ("labels", "incremental", "origin_months", "dev_months", "last_diagonal", "decimal")

@@ -1,0 +1,1 @@
+"""Running a formula: cells in, one library call, cells out."""

@@ -1,0 +1,111 @@
+"""How a formula travels: cells in, one library call, cells out."""
+
+import hashlib
+import pickle
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from xl_reserve.errors import InputError, LimitError, ReserveError
+from xl_reserve.results import Result
+from xl_reserve.tables import Table
+from xl_reserve.text import spell
+from xl_reserve.uncertainty.batches import time_limit
+from xl_reserve_udfs.cells.area import Area
+from xl_reserve_udfs.cells.values import Grid, is_blank, is_error, one_cell, to_grid
+from xl_reserve_udfs.declaring.arguments import Argument
+from xl_reserve_udfs.declaring.function import Function
+from xl_reserve_udfs.formulas.cache import CACHE
+from xl_reserve_udfs.formulas.show import Answer, cells, refusal, shown
+from xl_reserve_udfs.formulas.sorting import Settings, sort_settings
+from xl_reserve_udfs.inputs.columns import read_column
+from xl_reserve_udfs.inputs.reading import Reading
+
+FORMULA_SECONDS = 30
+FAULT = "xl_reserve met a fault of its own"
+REFUSALS: list[str] = []  # The first since the Explain error button last asked.
+
+
+def answer(function: Function, given: Mapping[str, Any]) -> Answer:
+    """What the cell gets. Nothing is raised, since xlwings would show an exception as text that SUM skips."""
+    try:
+        with time_limit(FORMULA_SECONDS):
+            return evaluate(function, given)
+    except Exception as error:  # noqa: BLE001
+        cause = explained(error)
+    if not REFUSALS:
+        REFUSALS.append(f"{function.name}: {cause}")
+    return refusal(cause, shown_name(given))
+
+
+def explained(error: Exception) -> ReserveError:
+    """Any exception, in words for the user."""
+    if isinstance(error, ReserveError):
+        return error
+    if isinstance(error, MemoryError):
+        return LimitError("There is not enough memory. Ask for fewer simulations.")
+    return InputError(f"{FAULT} ({type(error).__name__}: {error}). Please report it.")
+
+
+def evaluate(function: Function, given: Mapping[str, Any]) -> Answer:
+    """The function's cells, or a ``ReserveError``. A column of a listing may be given as an ``Area``."""
+    areas = {name: value for name, value in given.items() if isinstance(value, Area)}
+    grids = {each.name: to_grid(given.get(each.name)) for each in function.arguments if each.name not in areas}
+    if not function.tables:
+        plain = function.call(**read_inputs(function.arguments, function.required, grids, Reading({})))
+        return cells(plain) if isinstance(plain, Table) else plain
+
+    show = one_cell("show", grids.pop("show"))
+    if isinstance(show, str) and "=" in show:
+        raise InputError(f'show cannot be "{spell(show)}". Options come one argument later: add a comma before them.')
+    settings = sort_settings(function.options, grids.pop("options"), grids.pop("economy", None))
+    steering = {name: value for name, value in settings.options.items() if function.options[name].stage != "view"}
+    pickled = pickle.dumps((function.name, grids, sorted(steering.items()), sorted(settings.economy.items())))
+    with np.errstate(all="ignore"):  # Results check that they are finite.
+        if areas:  # They come from a file that is read once, and a key would cost more than it could save.
+            result = _compute(function, grids, areas, settings)
+        else:
+            result = CACHE.get(hashlib.blake2b(pickled).digest(), lambda: _compute(function, grids, {}, settings))
+        return shown(result.with_notes(settings.notes), "" if show is None else spell(show), settings.options)
+
+
+def shown_name(given: Mapping[str, Any]) -> str:
+    show = given.get("show")
+    while isinstance(show, list | tuple) and len(show) == 1:
+        show = show[0]
+    return show if isinstance(show, str) else ""
+
+
+def read_inputs(
+    arguments: Sequence[Argument], required: Sequence[Argument], grids: Mapping[str, Grid], reading: Reading
+) -> dict[str, Any]:
+    """Triangles first, as other inputs line up with them."""
+    inputs = {}
+    for argument in sorted(arguments, key=lambda argument: "labels" not in argument.options):
+        grid = grids.get(argument.name)
+        if argument.read is None or grid is None:
+            continue
+        if len(grid) == 1 and len(grid[0]) <= 2 and is_error(grid[0][0]):
+            cause = (
+                grid[0][1] if len(grid[0]) == 2 and isinstance(grid[0][1], str) else "Correct the cell it refers to."
+            )
+            raise InputError(f"{argument.name} is the error {grid[0][0]}. {cause}")
+        if not is_blank(grid):
+            inputs[argument.name] = argument.read(argument.name, grid, reading)
+        elif argument in required:
+            if not argument.may_be_blank:
+                raise InputError(f"{argument.name} is empty. It needs: {argument.help}")
+            inputs[argument.name] = None
+    return inputs
+
+
+def _compute(function: Function, grids: Mapping[str, Grid], areas: Mapping[str, Area], settings: Settings) -> Result:
+    reading = Reading({**function.defaults, **settings.options})
+    inputs = read_inputs(function.arguments, function.required, grids, reading)
+    inputs |= {name: read_column(name, area, reading) for name, area in areas.items()}
+    if any(argument.name == "economy" for argument in function.arguments):
+        inputs["economy"] = settings.economy
+    keywords = {name: reading.options[name] for name in function.keywords if name in reading.options}
+    result: Result = function.call(**inputs, **keywords)
+    return result.with_notes(reading.notes)

@@ -1,0 +1,86 @@
+"""From a result and a ``show`` to the cells that a formula returns."""
+
+import datetime
+import textwrap
+from collections.abc import Iterable
+from math import isfinite
+from typing import Any
+
+from xl_reserve.errors import InputError, LimitError, MethodError, ReserveError
+from xl_reserve.results import PERCENTILES, Result, table_specs
+from xl_reserve.tables import Cell, Table
+from xl_reserve.text import key, spell
+
+Value = float | str | datetime.date
+Answer = Value | list[list[Value]]
+
+MAX_TEXT = 255  # Longer text in an array that VBA returns can turn the whole result into #VALUE!.
+MAX_CELLS = 12_000_000
+
+
+def shown(result: Result, show: str, options: dict[str, Any]) -> Answer:
+    """A table by its name, a Summary column by its heading, or one total."""
+    tables = {key(name): name for name in table_specs(type(result))}
+    wanted = key(show) or key(result.default_table)
+    if wanted in tables:
+        table = result.table(tables[wanted], percentiles=options.get("percentiles", PERCENTILES))
+        if wanted == "notes":
+            table = _wrapped(table)
+        return cells(table, headings=options.get("headings"))
+
+    summary = result.table("Summary") if "summary" in tables else Table([], [])
+    headings = {key(str(heading)): str(heading) for heading in summary.headings}
+    if wanted in headings:
+        column = summary.column(headings[wanted])
+        return [[_value(cell)] for cell in (column[:-1] if summary.total else column)]
+    if summary.total and is_one_number(show) and wanted.removeprefix("total") in headings:
+        total = summary.column(headings[wanted.removeprefix("total")])[-1]
+        return "#N/A" if total is None else _value(total)
+    also = ", each also after Total" if summary.total else ""
+    advice = f" Columns{also}: {', '.join(list(headings.values())[1:])}." if headings else ""
+    raise InputError(f'show cannot be "{spell(show)}". Tables: {", ".join(tables.values())}.{advice}')
+
+
+def is_one_number(show: str) -> bool:
+    return key(show).startswith("total") and key(show) != "total"
+
+
+def cells(table: Table, *, headings: bool | None = None) -> list[list[Value]]:
+    """Headings first. Bare numbers leave out the total too, so that SUM cannot count it twice."""
+    if len(table) * len(table.headings) > MAX_CELLS:
+        raise LimitError(
+            f"This table has {len(table):,} rows by {len(table.headings)} columns. Ask for fewer simulations."
+        )
+    if headings if headings is not None else not table.bare:
+        return _values([table.headings, *table.rows()])
+    end = -1 if table.headings[-1] == "Notes" else None
+    rows = table.rows()[: -1 if table.total else None]
+    return _values([row[table.labels : end] for row in rows]) or [[""]]
+
+
+def refusal(error: ReserveError, show: str) -> Answer:
+    """A real Excel error, and beside it the message unless one number was asked for."""
+    token = "#VALUE!" if isinstance(error, InputError) else "#NUM!"
+    if key(show) == "notes":
+        return cells(_wrapped(Table.of_rows(("Kind", "Note"), [("Error", str(error))], labels=0)))
+    return token if is_one_number(show) else [[token, _value(str(error))]]
+
+
+def _wrapped(notes: Table) -> Table:
+    rows = [(kind, line) for kind, text in notes.rows() for line in textwrap.wrap(str(text), MAX_TEXT)]
+    return Table.of_rows(notes.headings, rows, labels=0)
+
+
+def _values(rows: Iterable[Iterable[Cell]]) -> list[list[Value]]:
+    return [[cell + 0.0 if type(cell) is float and isfinite(cell) else _value(cell) for cell in row] for row in rows]
+
+
+def _value(cell: Cell) -> Value:
+    if isinstance(cell, (float, int)):
+        if not isfinite(cell):
+            raise MethodError("A figure is too large to compute. Look for an amount that is almost zero.")
+        return cell + 0.0
+    if isinstance(cell, str) and len(cell) > MAX_TEXT:
+        more = ' ... See show="Notes".'
+        return cell[: MAX_TEXT - len(more)].rsplit(" ", 1)[0] + more
+    return "" if cell is None else cell

@@ -1,0 +1,103 @@
+"""The books read, chosen and projected, and then brought together."""
+
+import functools
+import multiprocessing
+import os
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from concurrent.futures import ProcessPoolExecutor
+from typing import Any
+
+import numpy as np
+
+from xl_reserve.calibrated.recommended import recommended_range
+from xl_reserve.errors import InputError, ReserveError
+from xl_reserve.keywords import keywords
+from xl_reserve.reports.portfolio import Portfolio, Segment, segment
+from xl_reserve.text import counted, some
+from xl_reserve.uncertainty.batches import report_progress, watched
+from xl_reserve_udfs.catalogue.registry import OPTIONS
+from xl_reserve_udfs.cells.values import Cell, Grid, is_blank
+from xl_reserve_udfs.declaring.options import TRIANGLE_OPTIONS
+from xl_reserve_udfs.formulas.sorting import sort_settings
+from xl_reserve_udfs.gathering.portfolio.books import Book
+from xl_reserve_udfs.gathering.portfolio.choosing import chosen_books
+from xl_reserve_udfs.gathering.portfolio.reading import ReadBook, read_book
+from xl_reserve_udfs.inputs.liability import read_correlation
+from xl_reserve_udfs.inputs.reading import Reading
+
+_NAMES = (*keywords(recommended_range), *TRIANGLE_OPTIONS, "date_order", "percentiles", "confidence")
+_OPTIONS = {name: OPTIONS[name] for name in _NAMES if name in OPTIONS}
+_WORTH_PROCESSES = 40  # Fewer books are done before the processes would have started.
+_MOST_WARNINGS = 8  # On the first page.
+
+
+def run_portfolio(
+    title: str,
+    books: Sequence[Book],
+    correlation: Grid | None = None,
+    options: Grid | None = None,
+    *,
+    as_at: Cell = None,
+    remarks: Sequence[str] = (),
+) -> Portfolio:
+    """``remarks`` are what is to be said of the file that the books came from."""
+    settings = sort_settings(_OPTIONS, options or [])
+    if settings.ignored:
+        raise InputError(f"A portfolio has no use for the options {some(settings.ignored)}. Remove them.")
+    read = []
+    for book in books:
+        read.append(read_book(book, options or [], settings.options, as_at))
+        report_progress("Reading", len(read), len(books))
+    kept, on_choice = chosen_books(read)
+    matrix = None if correlation is None or is_blank(correlation) else _correlation(correlation, read, kept)
+    segments = []
+    for done in _each(kept, settings.options):
+        segments.append(done)
+        report_progress("Segments", len(segments), len(kept))
+    return Portfolio.of(title, segments, matrix, settings.options, [*remarks, *on_choice, *_warnings(kept)])
+
+
+def _correlation(grid: Grid, books: list[ReadBook], kept: list[ReadBook]) -> Any:
+    """A matrix may have rows for the books that were left out too."""
+    given = read_correlation("correlation", grid, Reading({}, names=[book.name for book in books]))
+    if isinstance(given, np.ndarray) and given.shape == (len(books), len(books)):
+        places = [at for at, book in enumerate(books) if book in kept]
+        return given[np.ix_(places, places)]
+    return given
+
+
+def _warnings(books: Sequence[ReadBook]) -> list[str]:
+    """Those that arose in reading, each once, with the books that it concerns."""
+    concerned: dict[str, dict[str, None]] = defaultdict(dict)
+    for book in books:
+        for note in () if isinstance(book.triangle, str) else book.triangle.notes:
+            if note.kind == "Warning":
+                concerned[note.text][book.name] = None
+    lines = [f"Warning on {some(names)}: {text}" for text, names in concerned.items()]
+    if more := lines[_MOST_WARNINGS:]:
+        return [*lines[:_MOST_WARNINGS], f"The segment notes have {counted(len(more), 'more warning')} on the data."]
+    return lines
+
+
+def _each(books: Sequence[ReadBook], options: Mapping[str, Any]) -> Iterator[Segment]:
+    cores = min(os.cpu_count() or 1, 16)
+    one = functools.partial(_one, options=dict(options))
+    if len(books) < _WORTH_PROCESSES or cores == 1:
+        yield from map(one, books)
+        return
+    pool = ProcessPoolExecutor(cores, multiprocessing.get_context("spawn"))
+    try:
+        yield from pool.map(one, books, chunksize=4)
+    finally:
+        pool.shutdown(cancel_futures=True)
+
+
+def _one(book: ReadBook, options: Mapping[str, Any]) -> Segment:
+    if isinstance(book.triangle, str):
+        return Segment(book.name, (book.triangle,))
+    try:
+        with watched(None), np.errstate(all="ignore"):
+            return segment(book.name, book.triangle, options)
+    except ReserveError as error:
+        return Segment(book.name, (str(error),))

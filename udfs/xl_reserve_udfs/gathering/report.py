@@ -1,0 +1,213 @@
+"""A report's inputs from cells. The command line and the ribbon both come through here."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from xl_reserve.errors import InputError, ReserveError
+from xl_reserve.frozen import replaced
+from xl_reserve.notes import Note, assumed, warning
+from xl_reserve.reports.analysis import OPTIONS as METHOD_OPTIONS
+from xl_reserve.reports.analysis import Inputs
+from xl_reserve.text import some
+from xl_reserve.triangles.by_origin import origin_vector
+from xl_reserve.triangles.naming import origin_names
+from xl_reserve.triangles.provenance import guessed_years
+from xl_reserve.triangles.samples import sample_table
+from xl_reserve.triangles.triangle import Triangle
+from xl_reserve_udfs.catalogue.registry import OPTIONS
+from xl_reserve_udfs.cells.area import Area
+from xl_reserve_udfs.cells.values import SPARE, Cell, Grid, is_blank, is_error, to_grid
+from xl_reserve_udfs.declaring.arguments import ELR, EXPOSURE, INCURRED, MOVEMENT, RATES, SELECT, TRIANGLE, Argument
+from xl_reserve_udfs.declaring.options import TRIANGLE_OPTIONS
+from xl_reserve_udfs.formulas.calls import read_inputs
+from xl_reserve_udfs.formulas.show import cells
+from xl_reserve_udfs.formulas.sorting import sort_settings
+from xl_reserve_udfs.gathering.template_samples import leftovers
+from xl_reserve_udfs.inputs.reading import Placed, Reading
+from xl_reserve_udfs.reader.choosing import Choice, choose
+from xl_reserve_udfs.reader.describing import name_of
+from xl_reserve_udfs.reader.found import Found
+from xl_reserve_udfs.reader.layout import Layout
+from xl_reserve_udfs.reader.survey import Region, Wanted, survey
+
+# The named ranges that supply each input, in order of preference.
+NAMES = {
+    "triangle": ("Triangle", "Paid"),
+    "exposure": ("Exposure", "Premium"),
+    "elr": ("ELR",),
+    "factors": ("Factors",),
+    "tail": ("Tail",),
+    "weights": ("Weights",),
+    "incurred": ("Incurred",),
+    "ultimates": ("Ultimates",),
+    "prior_ultimates": ("PriorUltimates",),
+    "prior_factors": ("PriorFactors",),
+    "prior_tail": ("PriorTail",),
+    "rates": ("Rates",),
+    "economy": ("Economy",),
+    "options": ("Options",),
+}
+SIDE_INPUTS = (INCURRED, *MOVEMENT)  # Only part of the report needs them, so a faulty one does not stop it.
+REPORT_OPTIONS = {
+    name: OPTIONS[name] for name in (*METHOD_OPTIONS, *TRIANGLE_OPTIONS, "date_order", "percentiles") if name in OPTIONS
+}
+
+
+@dataclass(frozen=True)
+class Given:
+    """An input's cells, and in words where they came from. A triangle may have ``regions`` of a file in their place."""
+
+    grid: Grid
+    source: str
+    notes: tuple[Note, ...] = ()
+    regions: tuple[Region, ...] = ()
+
+    @classmethod
+    def within(cls, regions: Sequence[Region], source: str) -> "Given":
+        is_one_range = len(regions) == 1 and regions[0].area.height <= SPARE
+        return cls(regions[0].area.grid() if is_one_range else [[source]], source, regions=tuple(regions))
+
+    def search(self, name: str, wanted: Wanted) -> list[Found]:
+        return survey(name, self.regions or [Region(Area.of(self.grid))], wanted)
+
+
+def sample_inputs() -> dict[str, Given]:
+    source = "the sample from Clark (2008), medical malpractice"
+    economy = "embedded_inflation=0.05; inflation_start=0.03; short_start=0.04"
+    return {
+        "triangle": Given(to_grid(cells(sample_table("clark"))), source),
+        "exposure": Given(to_grid(cells(sample_table("clark-exposure"))), source),
+        "elr": Given([[0.5]], source),
+        "economy": Given([[economy]], "illustrative rates for the sample"),
+        "options": Given([["exposure_last=4"]], source),
+    }
+
+
+def for_another_triangle(named: Mapping[str, Given], triangle: Given) -> dict[str, Given]:
+    """The named inputs with a triangle that the user chose. Selections made for a different one do not carry over."""
+
+    def amounts(given: Given) -> list[float]:
+        try:
+            found = given.search("triangle", Wanted())
+            values = choose(found).found.triangle().values if found else np.array([])
+        except ReserveError:
+            return []
+        return values[~np.isnan(values)].tolist()
+
+    differs = "triangle" in named and amounts(named["triangle"]) != amounts(triangle)
+    tied = [each.name for each in (*SELECT, *SIDE_INPUTS)]
+    dropped = [name for name in tied if differs and name in named and not is_blank(named[name].grid)]
+    text = f"The workbook's named {some(dropped, 8)} belong to another triangle, and are not used."
+    kept = {name: given for name, given in named.items() if name not in dropped}
+    return kept | {"triangle": replace(triangle, notes=(assumed(text),)) if dropped else triangle}
+
+
+def report_inputs(
+    given: Mapping[str, Given],
+    title: str,
+    overrides: Grid | None = None,
+    *,
+    columns: list[str] | None = None,
+    where: Mapping[str, str] | None = None,
+    as_at: Cell = None,
+) -> Inputs:
+    """``overrides`` are options that replace those of the same name in the options block.
+
+    ``columns`` are the headings of a listing, ``where`` chooses its rows, and ``as_at`` is the valuation to report on.
+    """
+    given = {name: each for name, each in given.items() if name == "triangle" or not is_blank(each.grid)}
+    unused, cautions = leftovers({name: each.grid for name, each in given.items()})
+    given = {name: each for name, each in given.items() if name not in unused}
+    grids = {name: each.grid for name, each in given.items()}
+    settings = sort_settings(REPORT_OPTIONS, grids.get("options", []), grids.get("economy", []))
+    if overrides:
+        settings = settings.overridden(sort_settings(REPORT_OPTIONS, overrides, []))
+
+    choice = _chosen(given["triangle"], Wanted(settings.options, columns, where or {}, as_at))
+    found, triangle = choice.found, choice.found.triangle()
+    notes = [*choice.notes, *given["triangle"].notes, *cautions, *guessed_years(triangle)]
+    sources = {name: given[name].source for name in NAMES if name in given}
+    sources["triangle"] = _source(given["triangle"], found)
+    reading = Reading(settings.options, _placed(given["triangle"], found))
+    inputs = read_inputs((EXPOSURE, ELR, *SELECT, RATES), (), grids, reading)
+    if "exposure" not in inputs and found.premium:
+        try:
+            inputs |= read_inputs((EXPOSURE,), (), {"exposure": found.premium.grid}, reading)
+            sources["exposure"] = f"The column {found.premium.heading} beside the triangle"
+            notes += found.premium.notes
+        except ReserveError as error:
+            notes.append(warning(f"The column {found.premium.heading} is not used. {error}"))
+
+    incurred = None
+    if "incurred" not in given and choice.incurred:
+        incurred, sources["incurred"] = choice.incurred.triangle(), _source(given["triangle"], choice.incurred)
+    for argument in (each for each in SIDE_INPUTS if each.name in given):
+        try:
+            if argument is INCURRED:
+                incurred = _incurred(given["incurred"], found, settings.options, as_at)
+            else:
+                inputs |= _side_input(argument, grids, reading)
+        except ReserveError as error:
+            notes.append(warning(f"{argument.name} is not used. {error}"))
+            del sources[argument.name]
+    return Inputs(
+        replaced(triangle, origins=tuple(origin_names(triangle))),
+        inputs.pop("exposure", None),
+        inputs.pop("elr", None),
+        settings.economy,
+        {**settings.options, **inputs},
+        title,
+        sources,
+        (*notes, *settings.notes, *reading.notes),
+        incurred,
+    )
+
+
+def _chosen(given: Given, wanted: Wanted) -> Choice:
+    _check_cells(TRIANGLE, given)
+    choice = choose(given.search("triangle", wanted))
+    if choice.found.listing_flags is None and wanted.as_at is not None:
+        raise InputError("A valuation date applies only to a listing. Cut a triangle back with XLR_AS_AT.")
+    if choice.found.listing_flags is None and wanted.where:
+        raise InputError("--where applies only to a listing. Choose a triangle with --range.")
+    return choice
+
+
+def _check_cells(argument: Argument, given: Given) -> None:
+    """A range that is empty, or that is one error, is refused as in a formula."""
+    if is_blank(given.grid) or (len(given.grid) == 1 and is_error(given.grid[0][0])):
+        read_inputs((argument,), (argument,), {argument.name: given.grid}, Reading({}))
+
+
+def _source(given: Given, found: Found) -> str:
+    """Where a whole sheet or file was searched, the place in it."""
+    searched_whole = any(region.sheet and region.around is None for region in given.regions)
+    return f"{given.source}, {name_of(found)}" if searched_whole else given.source
+
+
+def _placed(given: Given, found: Found) -> Placed:
+    """Other inputs line up with the triangle's range, unless it had to be rebuilt from it."""
+    triangle = found.triangle()
+    if found.layout is None or len(given.regions) > 1:
+        origins, ages = triangle.shape
+        return Placed(triangle, Layout.plain(origins, ages), (origins + 1, ages + 1))
+    return Placed(triangle, found.layout, (len(given.grid), len(given.grid[0])))
+
+
+def _incurred(given: Given, paid: Found, options: Mapping[str, Any], as_at: Cell) -> Triangle:
+    """Beside a listing of transactions, an incurred grid is still cumulative."""
+    _check_cells(INCURRED, given)
+    if paid.listing_flags is not None:
+        options = {name: value for name, value in options.items() if name != "incremental"}
+    return choose(given.search("incurred", Wanted(options, as_at=as_at)), "incurred").found.triangle()
+
+
+def _side_input(argument: Argument, grids: Mapping[str, Grid], reading: Reading) -> dict[str, Any]:
+    side = read_inputs((argument,), (), grids, reading)
+    triangle = reading.triangle_for(argument.name).triangle
+    if "ultimates" in side and np.isnan(origin_vector(triangle, "ultimates", side["ultimates"])).any():
+        raise InputError("It needs a value for each origin.")
+    return side

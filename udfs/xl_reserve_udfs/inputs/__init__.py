@@ -1,0 +1,1 @@
+"""A formula's arguments, from cells to triangles, vectors and settings."""

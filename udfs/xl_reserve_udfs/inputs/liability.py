@@ -1,0 +1,89 @@
+"""A liability in whichever form it was spilled, and the rates to value it at."""
+
+import numpy as np
+
+from xl_reserve.arrays import Floats
+from xl_reserve.errors import InputError
+from xl_reserve.methods.schedule import CashFlows
+from xl_reserve.text import some, spell
+from xl_reserve.triangles.triangle import Triangle
+from xl_reserve.valuation.liability import Draws, Moments
+from xl_reserve_udfs.cells.numbers import is_number
+from xl_reserve_udfs.cells.values import Cell, Grid, transposed
+from xl_reserve_udfs.inputs.reading import Reading
+from xl_reserve_udfs.inputs.spilled import headings, read_cash_flows, trimmed
+from xl_reserve_udfs.inputs.triangle import read_triangle
+from xl_reserve_udfs.inputs.vectors import grid_numbers, read_scalar, read_vector
+from xl_reserve_udfs.reader.kinds import is_word
+from xl_reserve_udfs.reader.vocabulary import is_total
+
+
+def read_liability(name: str, grid: Grid, reading: Reading) -> Triangle | CashFlows | Draws | Moments | Floats:
+    """Our tables are known by their headings, and draws without headings by their last column being the sum."""
+    table = trimmed(name, grid)
+    top = headings(table)
+    if top[:2] == ["period", "payment"]:
+        return read_cash_flows(name, table, reading)
+    has_summary_headings = top[0] in ("origin", "line", "segment") and {"reserve", "ultimate"} <= set(top)
+    if has_summary_headings and is_total(table[-1][0]):
+        if "se" not in top:
+            raise InputError(f'{name} is a Summary without an SE. Give the method\'s "Cash flows" table.')
+        is_one_year = "mackse" in top
+        wanted = ("reserve", "mackse", "se") if is_one_year else ("reserve", "se")
+        return Moments(*grid_numbers(name, [[table[-1][top.index(each)] for each in wanted]], reading)[0].tolist())
+    if min(len(table), len(table[0])) == 1:
+        return read_vector(name, grid, reading)
+    full = all(type(cell) is float for row in table[1:] for cell in row)
+    by_origin = is_word(table[0][0]) and top[0] == "origin"
+    long_with_total = top[-1] == "total" and len(table) > len(top) + 1
+    if full and long_with_total and not by_origin:
+        values = np.array(table[1:], dtype=float)
+        if _ends_in_sum(values):
+            return Draws(
+                tuple(cell if isinstance(cell, float) else spell(cell) for cell in table[0][:-1]), values.T[:-1]
+            )
+    if full and all(map(is_number, table[0])):
+        values = grid_numbers(name, table, reading)
+        if len(values) > 20 and _ends_in_sum(values):
+            return Draws(tuple(range(1, values.shape[1])), values.T[:-1])
+        if values.shape[1] == 2 and np.allclose(values[:, 0], values[0, 0] * np.arange(1, len(values) + 1), rtol=0.01):
+            return read_cash_flows(name, [["Period", "Payment"], *table], reading)
+    return read_triangle(name, grid, reading)
+
+
+def _ends_in_sum(values: Floats) -> bool:
+    """Allowing for figures that were rounded when they were pasted."""
+    sizes = np.abs(values).sum(axis=1)
+    return bool((np.abs(values[:, :-1].sum(axis=1) - values[:, -1]) <= 1e-3 * sizes.mean()).all())
+
+
+def read_rates(name: str, grid: Grid, reading: Reading) -> Floats:
+    """One rate, a rate for each year, or maturities beside or above their rates."""
+    table = trimmed(name, grid)
+    if min(len(table), len(table[0])) != 2:
+        return read_vector(name, grid, reading)
+    first = [cell for cell in table[0] if is_number(cell)]
+    across = len(table[0]) > 2 or (
+        len(table) == len(first) == 2 and abs(grid_numbers(name, [first], reading)[0, 1]) >= 1
+    )
+    rows = transposed(table) if across else table
+    rows = rows[1:] if not any(map(is_number, rows[0])) else rows
+    if len(rows) < 2:
+        return read_vector(name, [[row[1]] for row in rows] or [[None]], reading)
+    return grid_numbers(name, rows, reading)
+
+
+def read_correlation(name: str, grid: Grid, reading: Reading) -> Floats | Cell:
+    """One number or word, or a matrix with or without labels on both sides."""
+    table = trimmed(name, grid)
+    if min(len(table), len(table[0])) == 1:
+        return read_scalar(name, grid, reading)
+    if not is_number(table[0][0]) and not any(
+        is_number(cell) and abs(grid_numbers(name, [[cell]], reading)) < 1 for cell in table[0]
+    ):
+        top, side = ([spell(cell) for cell in labels[1:]] for labels in (table[0], [row[0] for row in table]))
+        expected = [label for label in reading.names if label in top]
+        if top != side or (len(expected) == len(top) and top != expected):
+            raise InputError(f"The rows and columns of {name} must follow one order: {some(expected or top, 8)}.")
+        table = [row[1:] for row in table[1:]]
+    return grid_numbers(name, table, reading)

@@ -1,0 +1,59 @@
+"""Grids with a row for each origin and a column for each method."""
+
+import numpy as np
+
+from xl_reserve.arrays import Floats
+from xl_reserve.errors import InputError
+from xl_reserve.methods.blend import in_order_of
+from xl_reserve.text import key, spell
+from xl_reserve_udfs.cells.numbers import is_number
+from xl_reserve_udfs.cells.values import Cell, Grid, filled, is_error, transposed
+from xl_reserve_udfs.inputs.reading import Reading
+from xl_reserve_udfs.inputs.vectors import grid_numbers, label_keys, read_by_origin
+from xl_reserve_udfs.reader.kinds import is_word
+from xl_reserve_udfs.reader.vocabulary import is_total
+
+
+def read_ultimates(name: str, grid: Grid, reading: Reading) -> dict[str, Floats]:
+    """A column that is blank or starts with an error has no ultimates. It keeps its place among the weights."""
+    headings, labels, columns = _parts(grid, reading)
+    origins = len(reading.triangle_for(name).triangle.origins)
+    ultimates = {}
+    for at, (heading, column) in enumerate(zip(headings, columns), 1):
+        cells = [[cell] for cell in column] if labels is None else [list(pair) for pair in zip(labels, column)]
+        title = f"Method {at}" if heading is None or spell(heading) in ultimates else spell(heading)
+        usable = filled(column) and not is_error(column[0])
+        ultimates[title] = read_by_origin(name, cells, reading) if usable else np.full(origins, np.nan)
+    reading.names = list(ultimates)
+    return ultimates
+
+
+def read_method_weights(name: str, grid: Grid, reading: Reading) -> Floats:
+    headings, labels, columns = _parts(grid, reading)
+    triangle = reading.triangle_for(name).triangle
+    rows = transposed(columns)
+    if labels is not None:
+        by_label = dict(zip(label_keys(filled(labels)), (row for label, row in zip(labels, rows) if label is not None)))
+        blank: list[Cell] = [None] * len(columns)
+        wanted = label_keys(list(triangle.origins))
+        rows = [by_label.get(wanted[at], blank) for at in triangle.as_given.order]
+    while len(rows) > len(triangle.origins) and not filled(rows[-1]):
+        rows.pop()
+    if not rows:
+        raise InputError(f"{name} has headings but no weights. Enter a weight under each method.")
+    return grid_numbers(name, rows, reading)[:, in_order_of(reading.names, headings)]
+
+
+def _parts(grid: Grid, reading: Reading) -> tuple[list[Cell], list[Cell] | None, Grid]:
+    """The headings, the origin labels if the first column holds the triangle's, and the columns."""
+    placed = reading.triangle_for("A grid of methods")
+    headed = len(grid) > 1 and any(map(is_word, grid[0])) and not any(map(is_number, grid[0]))
+    headings: list[Cell] = grid[0] if headed else [None] * len(grid[0])
+    columns = transposed([row for row in grid[headed:] if not is_total(row[0])]) or [[None]] * len(headings)
+    side, origins = filled(columns[0]), list[Cell](placed.triangle.origins)
+    named = key(spell(headings[0])) == "origin"
+    has_every_origin = len(side) > 1 and set(label_keys(side)) >= set(label_keys(origins))
+    if len(columns) > 1 and (named or has_every_origin):
+        has_labels = placed.layout.label_column is not None
+        return headings[1:], columns[0] if has_labels else None, columns[1:]
+    return headings, None, columns

@@ -1,0 +1,71 @@
+"""Inputs of the special books: grids of counts or costs that are not cumulative, and claim sizes."""
+
+from dataclasses import dataclass
+
+from xl_reserve.arrays import Floats
+from xl_reserve.errors import InputError
+from xl_reserve.notes import warning
+from xl_reserve.special.claim_sizes import Sizes, mixture, named_sizes
+from xl_reserve.tables import Label
+from xl_reserve.text import spell
+from xl_reserve_udfs.cells.numbers import is_number
+from xl_reserve_udfs.cells.values import Grid, transposed
+from xl_reserve_udfs.inputs.reading import Reading
+from xl_reserve_udfs.inputs.spilled import headings, trimmed
+from xl_reserve_udfs.inputs.vectors import grid_numbers, is_newest_first, read_vector
+from xl_reserve_udfs.reader.axes import heads_columns, is_period, side_kind
+from xl_reserve_udfs.reader.grids import find_layout
+from xl_reserve_udfs.reader.kinds import is_word
+
+
+@dataclass(frozen=True, eq=False)
+class ByAge:
+    values: Floats
+    origins: list[Label] | None = None
+
+
+def read_by_age(name: str, grid: Grid, reading: Reading) -> ByAge:
+    """One row or column, or a grid with origins down and with or without labels."""
+    table = trimmed(name, grid)
+    if _is_one_line(table):
+        return ByAge(read_vector(name, grid, reading))
+    if "costrate" in headings(table):
+        return ByAge(grid_numbers(name, [[row[headings(table).index("costrate")] for row in table[1:]]], reading)[0])
+    layout = find_layout(name, grid)
+    reading.notes += layout.notes
+    labels = [] if layout.label_column is None else [grid[row][layout.label_column] for row in layout.rows]
+    years = [label for label in labels if isinstance(label, float)]
+    if years != sorted(years) or is_newest_first(labels):
+        raise InputError(f"{name} must have its oldest origin on top. Sort its rows.")
+    values = grid_numbers(name, [[grid[row][at] for at in layout.columns] for row in layout.rows], reading)
+    return ByAge(values, [label if isinstance(label, float) else spell(label) for label in labels])
+
+
+def _is_one_line(table: Grid) -> bool:
+    """One row or column, alone or beside its ages. Beside origins, or beside more figures, it is part of a grid."""
+    if min(len(table), len(table[0])) != 2:
+        return min(len(table), len(table[0])) == 1
+    origins = [row[0] for row in table if is_period(row[0])]
+    has_side = origins and (side_kind(origins) == "periods" or not is_number(table[0][0]))
+    if has_side and not is_period(table[0][1]):
+        return False
+    lines = table if len(table) == 2 else transposed(table)
+    return side_kind(lines[0]) is not None or heads_columns(lines[0], 2) or not any(map(is_number, lines[0]))
+
+
+def read_values_by_age(name: str, grid: Grid, reading: Reading) -> Floats:
+    return read_by_age(name, grid, reading).values
+
+
+def read_severity(name: str, grid: Grid, reading: Reading) -> Sizes | Floats:
+    table = trimmed(name, grid)
+    if headings(table) == ["weight", "mean"] and len(table) > 1:
+        text = (
+            "A Components table does not carry the threshold of its fit. If that had one, these figures are for the "
+            "claims above it, and the amounts count from it."
+        )
+        reading.notes.append(warning(text))
+        return mixture(*grid_numbers(name, table[1:], reading).T)
+    if len(table) == len(table[0]) == 1 and is_word(table[0][0]):
+        return named_sizes(str(table[0][0]))
+    return read_vector(name, grid, reading)

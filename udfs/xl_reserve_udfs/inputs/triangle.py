@@ -1,0 +1,55 @@
+"""A range as a triangle."""
+
+from xl_reserve.errors import InputError, LimitError
+from xl_reserve.notes import Note, assumed, method, warning
+from xl_reserve.triangles.arrange import MAX_SIZE
+from xl_reserve.triangles.triangle import Triangle
+from xl_reserve_udfs.cells.values import Grid, filled
+from xl_reserve_udfs.inputs.reading import Placed, Reading
+from xl_reserve_udfs.reader.describing import layout_in_words, name_of
+from xl_reserve_udfs.reader.found import Found, Likeness, likeliest
+from xl_reserve_udfs.reader.grids import TURN_IT, find_triangles
+
+
+def read_triangle(name: str, grid: Grid, reading: Reading) -> Triangle:
+    """The range must hold one triangle, with its origins down, since other arguments line up with its rows."""
+    _check_size(name, grid)
+    found = find_triangles(name, grid, reading.options)
+    chosen, *rivals = likeliest(found)
+    if rivals:
+        raise InputError(
+            f"The {name} holds {len(rivals) + 1} triangles or blocks, the first two being {name_of(chosen)} and "
+            f"{name_of(rivals[0])}. Select only one; for a listing, use XLR_TRIANGLE."
+        )
+    if chosen.across:
+        raise InputError(TURN_IT)
+    triangle = chosen.triangle()
+    if len(found) > 1:
+        triangle = triangle.with_notes(_left_out(each) for each in found if each is not chosen)
+    if reading.placed is None and chosen.layout is not None:
+        reading.placed = Placed(triangle, chosen.layout, (len(grid), len(grid[0])))
+    return triangle
+
+
+def read_described_triangle(name: str, grid: Grid, reading: Reading) -> Triangle:
+    """With a note on where its parts were found."""
+    triangle = read_triangle(name, grid, reading)
+    return triangle.with_notes([method(layout_in_words(reading.triangle_for(name).layout))])
+
+
+def _left_out(found: Found) -> Note:
+    if found.likeness is Likeness.RATIOS:
+        return assumed(f"Left out of the triangle: the ratios at {name_of(found)}.")
+    return warning(f"Left out, as they are no part of the triangle: the numbers at {name_of(found)}.")
+
+
+def _check_size(name: str, grid: Grid) -> None:
+    """Refuse what is far too large before looking at it. The triangle itself checks the exact limit."""
+    rows = sum(row.count(None) < len(row) for row in grid) if len(grid) > 2 * MAX_SIZE else 0
+    if rows > 2 * MAX_SIZE:
+        raise LimitError(
+            f"The {name} has {rows:,} rows; the limit is {MAX_SIZE} origins. If it is a listing of transactions, "
+            "build a triangle from it with XLR_TRIANGLE."
+        )
+    if len(grid[0]) > 2 * MAX_SIZE and (columns := max(len(filled(row)) for row in grid)) > 2 * MAX_SIZE:
+        raise LimitError(f"The {name} has {columns:,} columns; the limit is {MAX_SIZE} ages. Use longer periods.")

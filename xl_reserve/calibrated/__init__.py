@@ -1,0 +1,1 @@
+"""Estimates and ranges whose constants are fitted to real outcomes."""

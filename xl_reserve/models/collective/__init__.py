@@ -1,0 +1,1 @@
+"""Meyers' collective risk model."""

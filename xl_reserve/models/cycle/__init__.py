@@ -1,0 +1,1 @@
+"""Wright's joint curves of paid and incurred."""

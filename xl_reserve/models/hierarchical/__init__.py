@@ -1,0 +1,1 @@
+"""Guszcza's hierarchical growth curves."""

@@ -1,0 +1,1 @@
+"""Venter's regressions on paid and incurred."""

@@ -1,0 +1,140 @@
+"""One response of a development regression: its cells, its fit, and its forecasts."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from xl_reserve.arrays import Floats, Mask
+from xl_reserve.errors import MethodError
+from xl_reserve.models.fitting.error_models import Errors
+from xl_reserve.models.fitting.optimiser import Optimum, minimise
+from xl_reserve.models.regression.terms import Term
+from xl_reserve.text import some
+from xl_reserve.triangles.naming import cell_name
+from xl_reserve.triangles.triangle import Triangle
+from xl_reserve.uncertainty.correlation import matrix_root
+
+
+@dataclass(frozen=True, eq=False)
+class Equation:
+    """The cells in ``used`` are stacked. Amounts are in ``unit``, and the columns of ``x`` in ``scales``."""
+
+    triangle: Triangle
+    terms: list[Term]
+    used: Mask
+    y: Floats
+    x: Floats
+    unit: float
+    scales: Floats
+    multiplies: Mask  # The diagonal terms that are factors.
+
+    @classmethod
+    def of(
+        cls, triangle: Triangle, terms: list[Term], response: Floats, state: Mapping[str, Floats], form: str
+    ) -> "Equation":
+        """``response`` and ``state`` are by origin and lag."""
+        lag, diagonal = np.arange(len(triangle.ages)), triangle.calendar.periods().round() - 1
+        plain = np.array([np.zeros(response.shape) if term.signs else term.column(state, lag) for term in terms])
+        size = plain.max(axis=0) if form == "scaled" else 1.0
+        x = np.dstack([term.dummy(diagonal) * size if term.signs else column for term, column in zip(terms, plain)])
+        used = ~np.isnan(response + plain.sum(axis=0)) & plain.any(axis=0) & (lag > 0)
+        if used.sum() < len(terms) + 3:
+            raise MethodError("There are too few cells for these terms. Use fewer terms, or chain ladder.")
+        if empty := [term.text for term, column in zip(terms, x[used].T) if not column.any()]:
+            raise MethodError(f"No cell has a value for the term {some(empty)}. Give terms that the data support.")
+        multiplies = np.array([bool(term.signs) and form == "multiplicative" for term in terms])
+        unit, scales = (
+            float(np.abs(response[used]).mean()) or 1.0,
+            np.where(multiplies, 1.0, np.abs(x[used]).max(axis=0)),
+        )
+        if np.linalg.matrix_rank(x[used] / scales, 1e-9) < len(terms):
+            raise MethodError("Some terms repeat one another, so their coefficients cannot be told apart. Remove one.")
+        return cls(triangle, terms, used, response[used] / unit, x[used] / scales, unit, scales, multiplies)
+
+    def means(self, points: Floats) -> Floats:
+        b = points[:, : len(self.terms)]
+        return (b * ~self.multiplies) @ self.x.T * np.exp((b * self.multiplies) @ self.x.T)
+
+    def fit(self, errors: Errors, powers: tuple[float, float]) -> "Solved":
+        """By likelihood. Normal errors of power 0 are ordinary least squares, with their usual degrees of freedom."""
+        if errors.positive and (self.y <= 0).any():
+            cell = cell_name(self.triangle, *np.argwhere(self.used)[self.y.argmin()])
+            raise MethodError(f"The {self.terms[0].response} amount at {cell} is not positive. Use error_model=normal.")
+        x, count = self.x * ~self.multiplies, len(self.terms)
+        weights = [np.ones(len(x)), *(np.abs(x).max(axis=1) ** -power for power in (0.5, 1))]
+        guesses = [np.linalg.lstsq(x * each[:, None], self.y * each, rcond=None)[0] for each in weights]
+        if errors.positive:
+            guesses.append(np.abs(guesses[1]) * ~self.multiplies * [not term.signs for term in self.terms])
+        starts = [errors.start(self.y - x @ b, x @ b, powers) for b in guesses]
+        if (errors.name, powers) == ("normal", (0, 0)) and not self.multiplies.any():
+            variance = max(((self.y - x @ guesses[0]) ** 2).sum() / (len(x) - count), 1e-24)
+            point, covariance = (
+                np.append(guesses[0], [np.log(variance), 0]),
+                np.pad(variance * np.linalg.inv(x.T @ x), (0, 2)),
+            )
+            value = len(x) * (np.log(2 * np.pi * variance * (1 - count / len(x))) + 1) / 2
+            return Solved(self, errors, Optimum(point, value, True, covariance, np.arange(count + 2) < count))
+
+        def objective(points: Floats) -> Floats:
+            return -errors.log_density(self.y, self.means(points), points[:, -2:-1], points[:, -1:]).sum(axis=1)
+
+        points = [np.append(b, start[0]) for b, start in zip(guesses, starts)]
+        return Solved(
+            self, errors, minimise(objective, points, [-1e4] * count + starts[0][1], [1e4] * count + starts[0][2])
+        )
+
+
+@dataclass(frozen=True, eq=False)
+class Solved:
+    equation: Equation
+    errors: Errors
+    best: Optimum
+
+    @property
+    def log_likelihood(self) -> float:
+        return -self.best.value - len(self.equation.y) * float(np.log(self.equation.unit))
+
+    def grids(self) -> tuple[Floats, Floats]:
+        """The fitted amounts and their standard deviations, NaN where a cell was not used."""
+        means = self.equation.means(self.best.point[None])[0]
+        grids = np.full((2, *self.equation.used.shape), np.nan)
+        grids[:, self.equation.used] = means, np.sqrt(self.errors.variance(means, *self.best.point[-2:]))
+        return self.equation.unit * grids[0], self.equation.unit * grids[1]
+
+    def parameters(self) -> list[tuple[str, float, float]]:
+        equation, point, errors = self.equation, self.best.point, self.best.errors
+        factors = np.where(equation.multiplies, np.exp(np.minimum(point[:-2], 50)), equation.unit / equation.scales)
+        values = np.where(equation.multiplies, factors, point[:-2] * factors)
+        rows = list(zip((term.text for term in equation.terms), values.tolist(), (errors[:-2] * factors).tolist()))
+        name = equation.terms[0].response.capitalize()
+        if self.errors.name == "weibull":
+            return [*rows, (f"{name} shape", np.exp(point[-2]), np.exp(point[-2]) * errors[-2])]
+        return [*rows, (f"{name} variance power", point[-1], errors[-1])]
+
+    def drawn(self, rng: np.random.Generator, count: int, *, as_published: bool) -> Floats:
+        """Coefficients that are well away from 0 are lognormal and keep their sign. The others are normal.
+
+        The paper's figures follow if the correlations are put on the coefficients' sizes, which reverses those of a
+        negative coefficient.
+        """
+        point, sds = self.best.point, np.nan_to_num(self.best.errors)
+        safe = np.where(sds > 0, sds, 1.0)
+        z = rng.standard_normal((count, len(point))) @ matrix_root(self.best.covariance / np.outer(safe, safe))
+        signed = (np.abs(point) > sds) & (np.arange(len(point)) < len(point) - 2)
+        spread = np.sqrt(np.log1p((sds / np.where(signed, point, 1.0)) ** 2))
+        direction = 1 if as_published else np.sign(point)
+        return np.where(signed, point * np.exp(direction * spread * z - spread**2 / 2), point + sds * z)
+
+    def forecast(
+        self, points: Floats, state: Mapping[str, Floats], lag: int, rng: np.random.Generator | None
+    ) -> Floats:
+        """By origin and point. Without ``rng``, the mean."""
+        equation = self.equation
+        terms = [(at, term) for at, term in enumerate(equation.terms) if not term.signs]
+        means = sum(
+            (points[:, at] * term.column(state, lag) / equation.scales[at] for at, term in terms), 0 * state["paid"]
+        )
+        return equation.unit * (
+            means if rng is None else self.errors.draw(rng, means, points[:, -2], np.clip(points[:, -1], 0, 3))
+        )

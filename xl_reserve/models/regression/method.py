@@ -1,0 +1,233 @@
+"""Venter's (2008) regressions of payments and case reserves on the age before, and their simulated run-off."""
+
+import contextlib
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from xl_reserve import checks
+from xl_reserve.arrays import Floats, divide
+from xl_reserve.errors import InputError, MethodError
+from xl_reserve.methods.reserves import Columns
+from xl_reserve.models.fitting.error_models import ERROR_MODELS, Errors
+from xl_reserve.models.fitting.model import Fitted, Sampler, modelled, parameter_table, power_bounds
+from xl_reserve.models.regression.equation import Equation, Solved
+from xl_reserve.models.regression.terms import Term, default_terms, read_terms
+from xl_reserve.notes import assumed, method, warning
+from xl_reserve.results import table
+from xl_reserve.tables import Table
+from xl_reserve.triangles.triangle import Triangle, TriangleLike, alongside, require_ratios
+from xl_reserve.uncertainty.batches import SEED, SIMS, Simulation
+from xl_reserve.uncertainty.ranges import reliability_notes
+from xl_reserve.uncertainty.simulated import Simulated
+
+DIAGONAL_FORMS = ("scaled", "additive", "multiplicative")
+
+
+def _state(paid: Floats, unpaid: Floats, increment: Floats) -> dict[str, Floats]:
+    return {
+        "paid": paid,
+        "unpaid": unpaid,
+        "incurred": paid + unpaid,
+        "increment": increment,
+        "constant": np.ones(paid.shape),
+    }
+
+
+@dataclass(frozen=True, eq=False)
+class _RunOff:
+    paid: Triangle
+    unpaid: Floats  # On the latest diagonal.
+    solved: list[Solved]
+    wait: int  # Periods from the last age until what is still unpaid is paid.
+    as_published: bool
+
+    def payments(self, rng: np.random.Generator | None = None, count: int = 1) -> Iterator[tuple[int, Floats]]:
+        """Each lag and its payments, by origin and simulation. Without ``rng``, the projection."""
+        paid, at = self.paid, self.paid.latest_column
+        points = [
+            each.best.point[None] if rng is None else each.drawn(rng, count, as_published=self.as_published)
+            for each in self.solved
+        ]
+        latest = (paid.latest, self.unpaid, np.nan_to_num(paid.increments[np.arange(len(at)), at]))
+        state = _state(*(np.repeat(each[:, None], count, axis=1) for each in latest))
+        for lag in range(int(at.min()) + 1, len(paid.ages)):
+            moves = (lag > at)[:, None]
+            payment = state["payment"] = np.where(moves, self.solved[0].forecast(points[0], state, lag, rng), 0.0)
+            left = self.solved[1].forecast(points[1], state, lag, rng) if len(points) > 1 else state["unpaid"]
+            state = _state(
+                state["paid"] + payment,
+                np.where(moves, left, state["unpaid"]),
+                np.where(moves, payment, state["increment"]),
+            )
+            yield lag, payment
+        if len(points) > 1:
+            yield len(paid.ages) - 1 + self.wait, state["unpaid"]
+
+    def draw(self, rng: np.random.Generator, count: int, risks: list[float]) -> Floats:
+        """Payments h years on are multiplied by B D^h E(h): a level, a trend, and inflation shocks that persist."""
+        level, trend, shock, persistence = risks
+        step, at = self.paid.dev_months / 12, self.paid.latest_column
+        years = int(np.ceil((len(self.paid.ages) + self.wait) * step))
+        rates = rng.normal(0, shock, (years, count))
+        for year in range(1, years):
+            rates[year] += persistence * rates[year - 1]
+        factors = rng.normal(1, level, count) * np.exp(np.cumsum(rates + rng.normal(trend**2, trend, count), axis=0))
+        parts = (
+            payment * factors[((lag - at - 1).clip(0) * step).astype(int)] for lag, payment in self.payments(rng, count)
+        )
+        return sum(parts, np.zeros((len(at), count)))
+
+
+class Regression(Simulated, Fitted):
+    """The reserve is the projection. Its errors and percentiles are simulated."""
+
+    _solved: list[Solved]
+    _powers: tuple[float, float]
+    _exploration: Table
+
+    def _own_columns(self) -> Columns:
+        means = self.drawn.mean(axis=1)
+        return {**super()._own_columns(), "Simulated mean": (means[:-1], means[-1])}
+
+    @table("Exploration", "By lag: the correlation of payments and of case reserves with the amounts before them.")
+    def _explored(self) -> Table:
+        return self._exploration
+
+    @table("Diagonals", "By diagonal: the sum of each regression's residuals, and how many are positive.")
+    def _diagonals(self) -> Table:
+        diagonal, rows = self.triangle.calendar.periods().round() - 1, []
+        for each in self._solved:
+            equation = each.equation
+            misses, places = equation.y * equation.unit - each.grids()[0][equation.used], diagonal[equation.used]
+            rows += [
+                (
+                    equation.terms[0].response.capitalize(),
+                    at,
+                    (places == at).sum(),
+                    misses[places == at].sum(),
+                    (misses[places == at] > 0).sum(),
+                )
+                for at in np.unique(places)
+            ]
+        return Table.of_rows(("Response", "Diagonal", "Cells", "Sum", "Positive"), rows, labels=2)
+
+    @table(
+        "Error models", "Each distribution's fit to each regression. The lowest AIC is best, and a blank has no fit."
+    )
+    def _error_models(self) -> Table:
+        rows = []
+        for equation in (each.equation for each in self._solved):
+            for name in ERROR_MODELS:
+                figures = [np.nan] * 3
+                with contextlib.suppress(MethodError):
+                    if (found := equation.fit(Errors(name), self._powers)).best.converged:
+                        figures = [
+                            found.parameters()[-1][1],
+                            found.log_likelihood,
+                            2 * (found.best.free.sum() - found.log_likelihood),
+                        ]
+                rows.append((equation.terms[0].response.capitalize(), name.capitalize(), *figures))
+        return Table.of_rows(("Response", "Errors", "Power or shape", "Log-likelihood", "AIC"), rows, labels=2)
+
+
+def regression(
+    paid: TriangleLike,
+    *,
+    incurred: TriangleLike | None = None,
+    terms: str | None = None,
+    error_model: str = "normal",
+    variance_power: float | str = 1.0,
+    diagonal_form: str = "scaled",
+    settle_years: float = 2.0,
+    level_sd: float = 0.0,
+    trend_sd: float = 0.0,
+    shock_sd: float = 0.0,
+    persistence: float = 0.7,
+    as_published: bool = False,
+    sims: int = SIMS,
+    seed: int = SEED,
+) -> Regression:
+    """``terms`` are written "paid ~ incurred 1; paid ~ unpaid 2+; unpaid ~ unpaid 1+; paid ~ diagonals +6 -5".
+
+    A diagonal term is its sign times the row's largest regressor (``scaled``), its sign (``additive``), or a factor.
+    """
+    simulation, paid = Simulation.checked(sims, seed), modelled(require_ratios(paid))
+    other = None if incurred is None else alongside(paid, "incurred", incurred)
+    errors, powers = Errors(checks.choice("error_model", error_model, ERROR_MODELS)), power_bounds(variance_power)
+    form = checks.choice("diagonal_form", diagonal_form, DIAGONAL_FORMS)
+    risks = [
+        checks.number("level_sd", level_sd, 0, 1),
+        checks.number("trend_sd", trend_sd, 0, 0.5),
+        checks.number("shock_sd", shock_sd, 0, 0.5),
+        checks.number("persistence", persistence, 0, 1),
+    ]
+    given, ages = read_terms(str(terms or ""), with_incurred=other is not None), len(paid.ages)
+    responses = {"paid": paid.increments, **({"unpaid": other.values - paid.values} if other else {})}
+    grids = (paid.values, responses.get("unpaid", 0 * paid.values), paid.increments)
+    state = _state(*(np.pad(each[:, :-1], ((0, 0), (1, 0)), constant_values=np.nan) for each in grids))
+    state["payment"] = paid.increments
+    solved = []
+    for name, response in responses.items():
+        own = _terms_of(name, given, default_terms(name, response, state, with_incurred=other is not None), paid)
+        solved.append(Equation.of(paid, own, response, state, form).fit(errors, powers))
+
+    wait = max(1, round(checks.number("settle_years", settle_years, 0, 50) * 12 / paid.dev_months))
+    run_off = _RunOff(paid, (other or paid).latest - paid.latest, solved, wait, as_published)
+    future = np.zeros((len(paid.origins), ages + wait * (other is not None)))
+    for lag, payment in run_off.payments():
+        future[:, lag] = payment[:, 0]
+    draws = Sampler(simulation, lambda rng, count: run_off.draw(rng, count, risks), len(future), 4 * future.size).draws
+    notes = [method(f"Errors are {errors.name}. Diagonal terms are 0 in the future."), *simulation.notes()]
+    notes += reliability_notes(paid, float(future.sum()), float(draws[-1].std()))
+    if other:
+        notes.append(assumed(f"Case reserves left at the last age are paid {settle_years:g} years later."))
+    if any(risks[:3]):
+        notes.append(method("Systematic risk widens the simulations, and leaves the projection as it is."))
+    if abs(draws[-1].mean() - future.sum()) > 0.1 * abs(future.sum()) + 4 * draws[-1].std() / np.sqrt(len(draws[-1])):
+        notes.append(warning("The simulated mean is more than 10% from the projection."))
+    (fit, sds), rows = solved[0].grids(), [row for each in solved for row in each.parameters()]
+    names, values, spreads = zip(*rows)
+    statistics = {f"{name.capitalize()} log-likelihood": each.log_likelihood for name, each in zip(responses, solved)}
+    return Regression.from_increments(
+        paid,
+        future,
+        np.where(np.isnan(fit), paid.increments, fit),
+        parameter_table(names, np.array(values), np.array(spreads)),
+        notes,
+        {},
+        converged=all(each.best.converged for each in solved),
+        _residuals=divide(paid.increments - fit, sds),
+        _statistics=statistics,
+        drawn=draws,
+        _solved=solved,
+        _powers=powers,
+        _exploration=_explore(responses, state),
+    )
+
+
+def _terms_of(response: str, given: list[Term], defaults: list[Term], paid: Triangle) -> list[Term]:
+    """The user's, or the defaults beside any diagonals. Some term must cover each lag that is still to come."""
+    terms = [term for term in given if term.response == response]
+    if all(term.signs for term in terms):
+        terms = defaults + terms
+    for lag in range(paid.latest_column.min() + 1, len(paid.ages)):
+        if not any(term.first <= lag <= term.last and not term.signs for term in terms):
+            raise InputError(
+                f'No term explains {response} at lag {lag}. Add one, such as "{response} ~ constant {lag}+".'
+            )
+    return terms
+
+
+def _explore(responses: dict[str, Floats], state: dict[str, Floats]) -> Table:
+    def correlation(x: Floats, y: Floats) -> float:
+        x, y = (each[~np.isnan(x + y)] for each in (x, y))
+        return float(np.corrcoef(x, y)[0, 1]) if len(x) > 2 and np.ptp(x) > 0 and np.ptp(y) > 0 else np.nan
+
+    columns = {
+        f"{name.capitalize()} on {regressor}": list(map(correlation, response.T[1:], state[regressor].T[1:]))
+        for name, response in responses.items()
+        for regressor in (("paid", "incurred", "unpaid") if len(responses) > 1 else ("paid",))
+    }
+    return Table.of({"Lag": range(1, responses["paid"].shape[1]), **columns})
