@@ -11,7 +11,8 @@ from support import ROOT
 LAYERS = {
     "xl_reserve": """
         version errors text arrays frozen keywords checks tables notes results
-        triangles development methods uncertainty models calibrated diagnostics economics special valuation reports
+        triangles development methods uncertainty models calibrated diagnostics economics special valuation
+        booking reports
     """,
     "udfs/xl_reserve_udfs": """
         cells reader files inputs declaring manual catalogue formulas gathering templates addin jobs cli generate

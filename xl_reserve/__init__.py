@@ -1,5 +1,11 @@
 """Property and casualty loss reserving. The names in ``__all__`` are the public API; all else is private."""
 
+from xl_reserve.booking.exhibit import exhibit
+from xl_reserve.booking.net import net
+from xl_reserve.booking.on_level import on_level
+from xl_reserve.booking.roll_forward import roll_forward
+from xl_reserve.booking.ulae import ulae
+from xl_reserve.calibrated.forecast import forecast
 from xl_reserve.calibrated.recommended import recommended_range
 from xl_reserve.development.factors import factors
 from xl_reserve.development.interpolation import interpolate
@@ -22,14 +28,20 @@ from xl_reserve.methods.berquist_sherman import berquist_sherman
 from xl_reserve.methods.blend import blend
 from xl_reserve.methods.bornhuetter_ferguson import benktander, bornhuetter_ferguson
 from xl_reserve.methods.cape_cod import cape_cod
+from xl_reserve.methods.case_development import case_development, case_factor
 from xl_reserve.methods.chain_ladder import chain_ladder
 from xl_reserve.methods.de_vylder import de_vylder
+from xl_reserve.methods.disposal import disposal
+from xl_reserve.methods.expected_claims import expected_claims
 from xl_reserve.methods.exposure import exposure_index
+from xl_reserve.methods.frequency_severity import frequency_severity
 from xl_reserve.methods.hoerl import hoerl
 from xl_reserve.methods.lemaire import lemaire
 from xl_reserve.methods.london import london
 from xl_reserve.methods.munich import munich
+from xl_reserve.methods.ratio_method import ratio_method
 from xl_reserve.methods.separation import separation
+from xl_reserve.methods.unpaid import unpaid
 from xl_reserve.models.collective.method import collective
 from xl_reserve.models.csr import csr
 from xl_reserve.models.cycle.method import cycle
@@ -51,6 +63,7 @@ from xl_reserve.special.smoothing import smooth
 from xl_reserve.special.survival import survival
 from xl_reserve.special.warranty import warranty
 from xl_reserve.special.warranty_cost import warranty_cost
+from xl_reserve.triangles.combine import combine
 from xl_reserve.triangles.listing import from_listing
 from xl_reserve.triangles.regrain import as_at, regrain
 from xl_reserve.triangles.samples import sample, sample_vector
@@ -91,9 +104,12 @@ __all__ = [
     "bootstrap",
     "bornhuetter_ferguson",
     "cape_cod",
+    "case_development",
+    "case_factor",
     "chain_ladder",
     "check",
     "collective",
+    "combine",
     "cost_of_capital",
     "csr",
     "cycle",
@@ -101,12 +117,17 @@ __all__ = [
     "de_vylder",
     "development_result",
     "discount",
+    "disposal",
     "economic",
     "excess",
+    "exhibit",
+    "expected_claims",
     "exposure_index",
     "factor_test",
     "factors",
     "fair_value",
+    "forecast",
+    "frequency_severity",
     "from_listing",
     "glm",
     "glm_search",
@@ -125,11 +146,14 @@ __all__ = [
     "margins",
     "mixed_exponential",
     "munich",
+    "net",
+    "on_level",
     "one_year",
     "paid_incurred",
     "ptf",
     "ptf_joint",
     "quantiles",
+    "ratio_method",
     "recommended_range",
     "reduced",
     "reform",
@@ -137,6 +161,7 @@ __all__ = [
     "regression",
     "residuals",
     "risk_adjusted",
+    "roll_forward",
     "runoff_tail",
     "sample",
     "sample_vector",
@@ -146,7 +171,9 @@ __all__ = [
     "smooth",
     "survival",
     "tail_curves",
+    "ulae",
     "unified",
+    "unpaid",
     "warranty",
     "warranty_cost",
 ]

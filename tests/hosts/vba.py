@@ -6,6 +6,7 @@ call to its real ``CallUDF``. Everything else is the code that ships.
 
 import contextlib
 import datetime
+import io
 import pickle
 import re
 import subprocess
@@ -27,19 +28,25 @@ EPOCH = datetime.datetime(1899, 12, 30)
 
 
 # Members that the interpreter lacks. A test can set ``uses_1904``, and ``recalculate`` to stand for a cell's formula.
-for owner, name, getter in (
-    (Range, "Dirty", lambda cell: getattr(cell.vba_get("Worksheet").vba_get("Parent"), "recalculate", list)()),
-    (Application, "CalculateFull", lambda application: EMPTY),
+def _dirty(cell):
+    book = cell.vba_get("Worksheet").vba_get("Parent")
+    book.dirtied = [*getattr(book, "dirtied", []), cell.vba_get("Address")]
+    return getattr(book, "recalculate", list)()
+
+
+Range.vba_add_member(MemberSpec(name="Dirty", kind="method", getter=_dirty))
+for owner, name, attribute, default in (
+    (Workbook, "Date1904", "uses_1904", False),
+    (Application, "AutomationSecurity", "security", 1),
 ):
-    owner.vba_add_member(MemberSpec(name=name, kind="method", getter=getter))
-Workbook.vba_add_member(
-    MemberSpec(
-        name="Date1904",
-        kind="property",
-        getter=lambda book: getattr(book, "uses_1904", False),
-        setter=lambda book, value: setattr(book, "uses_1904", value),
+    owner.vba_add_member(
+        MemberSpec(
+            name=name,
+            kind="property",
+            getter=lambda held, attribute=attribute, default=default: getattr(held, attribute, default),
+            setter=lambda held, value, attribute=attribute: setattr(held, attribute, value),
+        )
     )
-)
 
 
 class Xlwings:
@@ -131,6 +138,7 @@ class Host(VBAObject):
         self.servers, self.workers, self.scheduled, self.told, self.prompts, self.answers = [], [], [], [], [], []
         self.opened, self.described, self.relinked, self.flattened, self.links = [], [], [], [], []
         self.start_worker, self.starts, self.protected_view = start_worker, 0, False
+        self.calling, self.security_on_opening, self.stripped, self.formula_in_new = None, None, [], None
 
     @method
     def HasFormulas(self):
@@ -139,6 +147,14 @@ class Host(VBAObject):
     @method
     def InWizard(self):
         return self.wizard
+
+    @method
+    def CallingCell(self):
+        return self.excel.value_of(f'Range("{self.calling}")') if self.calling else NOTHING
+
+    @method
+    def Interpreter(self):
+        return r"C:\tools\python.exe"
 
     @method
     def StartServer(self):
@@ -202,16 +218,27 @@ class Host(VBAObject):
     def NewFrom(self, path):
         """The interpreter cannot copy charts, so this workbook has only the file's sheet names."""
         self.opened.append(Path(path).read_bytes())
-        book, names = self.excel.app.add_workbook(), openpyxl.load_workbook(path, read_only=True).sheetnames
+        book, names = (
+            self.excel.app.add_workbook(),
+            openpyxl.load_workbook(io.BytesIO(self.opened[-1]), read_only=True).sheetnames,
+        )
         for name in names:
             self._add_sheet(book, name)
         self.excel.statement(
             "Application.DisplayAlerts = False: ActiveWorkbook.Sheets(1).Delete: Application.DisplayAlerts = True"
         )
+        if self.formula_in_new:
+            self.excel.statement(f'Range("A1").FormulaArray = "{self.formula_in_new}"')
+        return book
+
+    @method
+    def WithoutMacros(self, book, path):
+        self.stripped.append((book, Path(path).name))
         return book
 
     @method
     def Duplicate(self, book, path):
+        self.security_on_opening = self.excel.formula("Application.AutomationSecurity")
         first = Path(path).with_name("original.xlsx")  # Saving renames a workbook here, so copy its file.
         self.excel.app.save(first, workbook=book)
         return self.excel.app.open_workbook(first.rename(path))
@@ -267,7 +294,8 @@ class Excel:
             code = re.sub(r"(?m)^Attribute .*\n", "", source).replace(
                 "Public Host As New XlrHost", "Public Host As Object"
             )
-            if name.startswith("Xlr") and name != "XlrHost":
+            code = code.replace("Public Native As New XlrNative", "")
+            if name.startswith("Xlr") and name not in ("XlrHost", "XlrNative"):
                 self.app.add_module(code, name=name, kind="class" if "VB_Creatable" in source else "standard")
         self.app.add_module("Sub UseHost(given): Set Host = given: End Sub", name="Testing")
         self.app.interpreter.run("UseHost", [self.host])
@@ -303,9 +331,16 @@ class Excel:
     def wait(self):
         """Run the timer until nothing is scheduled. Its polls are faster than Excel's, so first let the worker work."""
         while self.host.scheduled:
-            for worker in self.host.workers:
-                worker.wait(timeout=120)
+            deadline = time.monotonic() + 120
+            while any(worker.poll() is None for worker in self.host.workers) and not self.is_asked():
+                assert time.monotonic() < deadline
+                time.sleep(0.02)
             self.tick(0)
+
+    def is_asked(self):
+        with contextlib.suppress(OSError):
+            return any(status.read_text().startswith("ask") for status in self.host.jobs.glob("*/status.txt"))
+        return False
 
     def sheet_names(self):
         return [sheet.vba_get("Name") for sheet in self.book.vba_get("Sheets").vba_iterate()]

@@ -1,26 +1,28 @@
 """The recommended range: Mack's error and a systemic term, in a shape that real outcomes have followed."""
 
-import functools
 from collections.abc import Sequence
-from dataclasses import dataclass
-from typing import NamedTuple, Unpack
+from dataclasses import replace
+from typing import NamedTuple, Self, Unpack
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from xl_reserve import checks
-from xl_reserve.arrays import Floats, divide, read_only
-from xl_reserve.development.pattern import Selection
-from xl_reserve.methods.chain_ladder import ChainLadder, chain_notes
-from xl_reserve.methods.reserves import Columns
+from xl_reserve.arrays import Floats
+from xl_reserve.calibrated.sampler import Sampler, outside_notes
+from xl_reserve.frozen import replaced
+from xl_reserve.keywords import accepted, refuse_unknown
+from xl_reserve.methods.chain_ladder import ChainLadder
+from xl_reserve.methods.part_period import is_unearned_warning
+from xl_reserve.methods.reserves import Columns, Reserves
+from xl_reserve.methods.selected import RECENTRINGS, Booking, booked, risk_scale
 from xl_reserve.models.csr import csr
-from xl_reserve.notes import Note, assumed, method
+from xl_reserve.notes import Note, assumed, method, warning
 from xl_reserve.results import table
 from xl_reserve.tables import Table
 from xl_reserve.text import percent
 from xl_reserve.triangles.triangle import Triangle, TriangleLike
-from xl_reserve.uncertainty.batches import SEED, SIMS, Batch, Simulation, Stream
-from xl_reserve.uncertainty.correlation import matrix_root
+from xl_reserve.uncertainty.batches import SEED, SIMS, Simulation
 from xl_reserve.uncertainty.distributions import Distribution, JohnsonSU, Sample, risk_table
 from xl_reserve.uncertainty.mack import Mack, mack
 from xl_reserve.uncertainty.ranges import reliability_notes
@@ -47,44 +49,33 @@ class Calibration(NamedTuple):
 
 # Fitted to paid outcomes in the CAS Loss Reserve Database (Meyers and Shi) by benchmarks/ranges.py.
 FITTED = Calibration(systemic=0.25, late_risk=0.017, skew=0.6, heaviness=0.7)
-
-
-@dataclass(frozen=True, eq=False)
-class _Sampler:
-    """Draws of the total, shared among the origins so that each has its mean and SD. Few formulas ask, so it waits."""
-
-    laws: list[JohnsonSU]
-    simulation: Simulation
-
-    @property
-    def later_bytes(self) -> int:
-        return 8 * self.simulation.sims * len(self.laws)
-
-    @functools.cached_property
-    def draws(self) -> Floats:
-        *parts, total = self.laws
-        means, sds = np.array([(each.mean, each.sd) for each in parts]).T
-        self.simulation.afford(nanoseconds=len(sds) * (20 + len(sds) / 5), stored=len(sds) + 1)
-        shared = np.clip(divide(total.sd**2 - sds @ sds, sds.sum() ** 2 - sds @ sds, 0.0), 0, 1)
-        covariance = np.outer(sds, sds) * np.where(np.eye(len(sds)), 1, shared)
-        slopes = divide(covariance.sum(axis=1), covariance.sum(), 0.0)
-        root = matrix_root(covariance - np.outer(slopes, slopes) * covariance.sum())
-        root = (root - np.outer(slopes, root.sum(axis=0))) * (sds > 0)[:, None]
-
-        def work(batch: Batch) -> Floats:
-            scores = batch.rng(Stream.RESERVE).standard_normal((len(sds) + 1, batch.size))
-            return means[:, None] + np.outer(slopes, total.at_scores(scores[0]) - total.mean) + root @ scores[1:]
-
-        draws = np.hstack(list(self.simulation.run("Recommended range", work)))
-        draws += (means - draws.mean(axis=1))[:, None]
-        return read_only(np.vstack([draws, draws.sum(axis=0)]))
+_BETTER = "XLR_FORECAST does better."
 
 
 class Recommended(HasDraws, ChainLadder):
     systemic: float
     mack: Mack
-    _sampler: _Sampler
+    _sampler: Sampler
     _exposure: ArrayLike | None
+    _selected: Reserves | None = None
+
+    def moved_to(self, selected: Reserves, recentre: str = "scale") -> Self:
+        """The same risk around a selected reserve."""
+        notes = [*self.notes, *selected.notes, *outside_notes(selected.total_reserve, self.total_law, "chain ladder's")]
+        scale = risk_scale(self.total_reserve, selected.total_reserve, recentre, notes)
+        means = [*selected.reserve.tolist(), selected.total_reserve]
+        laws = [replace(law, mean=mean, sd=scale * law.sd) for law, mean in zip(self._sampler.laws, means)]
+        return replaced(
+            self,
+            notes=tuple(dict.fromkeys(note for note in notes if not is_unearned_warning(note))),
+            reserve=selected.reserve,
+            pattern=selected.pattern,
+            _sampler=Sampler(laws, self._sampler.simulation),
+            _selected=selected,
+        )
+
+    def step_payments(self) -> Floats:
+        return self._selected.step_payments() if self._selected else super().step_payments()
 
     def _all_draws(self) -> Floats:
         return self._sampler.draws
@@ -127,14 +118,20 @@ def recommended_range(
     tail_se: float | None = None,
     sims: int = SIMS,
     seed: int = SEED,
-    **selection: Unpack[Selection],
+    **booking: Unpack[Booking],
 ) -> Recommended:
     """The mean is the chain ladder reserve R, and the variance is Mack's + (systemic x R)^2 + (late_risk x ultimate)^2.
 
-    The last term is independent by origin. It matters only for old origins, where Mack's error rests on a cell or two.
+    With ``ultimates`` the range is moved to their reserve. The last term is independent by origin. It matters only for old origins, where Mack's error rests on a cell or two.
     """
-    errors = mack(triangle, sigma=sigma, tail_sigma=tail_sigma, tail_se=tail_se, **selection)
-    return range_around(errors, exposure=exposure, systemic=systemic, late_risk=late_risk, sims=sims, seed=seed)
+    refuse_unknown(booking, Booking)
+    rule = accepted(mack, booking)
+    if booking.get("ultimates") is not None:  # Selected ultimates are those that are booked.
+        rule.setdefault("part_period", "earned")
+    errors = mack(triangle, sigma=sigma, tail_sigma=tail_sigma, tail_se=tail_se, **rule)
+    around = range_around(errors, exposure=exposure, systemic=systemic, late_risk=late_risk, sims=sims, seed=seed)
+    recentre = checks.choice("recentre", booking.get("recentre", "scale"), RECENTRINGS)
+    return around if booking.get("ultimates") is None else around.moved_to(booked(errors.triangle, **booking), recentre)
 
 
 def range_around(
@@ -158,7 +155,6 @@ def range_around(
     )
     laws = [constants.distribution(mean, sd) for mean, sd in zip(means.tolist(), sds.tolist())]
     notes = [
-        *chain_notes(pattern),
         *(note for note in errors.notes if "ercentiles" not in note.text),
         method(
             f"The range adds a systemic {percent(constants.systemic)} of the reserve to Mack's error. It is "
@@ -167,6 +163,7 @@ def range_around(
         method(
             "Its constants rest on yearly paid losses of US liability lines, to ten years, valued in 1997 and 2007."
         ),
+        method("On other companies' books its 90% range covered 85% of outcomes, and 81% on small books."),
         *reliability_notes(triangle, errors.total_reserve, float(sds[-1])),
         *_scope_notes(triangle, errors, laws[-1]),
     ]
@@ -177,9 +174,15 @@ def range_around(
         systemic=constants.systemic,
         pattern=pattern,
         mack=errors,
-        _sampler=_Sampler(laws, simulation),
+        _sampler=Sampler(laws, simulation),
         _exposure=exposure,
     )
+
+
+def _is_long_tailed(errors: Mack) -> bool:
+    """Over a quarter is still to develop at an age of four years."""
+    ages, to_ultimate = errors.triangle.calendar.ages, errors.pattern.to_ultimate
+    return bool(to_ultimate[min(np.searchsorted(ages, 48), len(ages) - 1)] > 4 / 3)
 
 
 def _scope_notes(triangle: Triangle, errors: Mack, total: JohnsonSU) -> list[Note]:
@@ -187,11 +190,16 @@ def _scope_notes(triangle: Triangle, errors: Mack, total: JohnsonSU) -> list[Not
         "periods other than years": (triangle.origin_months, triangle.dev_months) != (12, 12),
         "a tail": errors.pattern.beyond != 1,
         "amounts that are not positive": bool((triangle.values <= 0).any()),
-        "amounts that fall, as incurred ones do": bool((errors.factors < 0.99).any()),
     }
     notes = [
         assumed(f"The range has not been tested on triangles with {what}.") for what, found in unlike.items() if found
     ]
+    if triangle.amounts == "incurred" or (triangle.amounts is None and (errors.factors < 0.99).any()):
+        notes.append(
+            warning(f"On incurred triangles, whose amounts can fall, the 90% range has covered only 77%. {_BETTER}")
+        )
+    elif _is_long_tailed(errors):
+        notes.append(warning(f"On long tails such as this, the 90% range has covered only 78% of outcomes. {_BETTER}"))
     if total.quantiles(np.array([0.05]))[0] < 0 < total.mean:
         notes.append(assumed("The 5% point is negative, which means net recoveries. It is not cut off at 0."))
     return notes

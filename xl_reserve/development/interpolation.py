@@ -1,5 +1,6 @@
 """A development pattern at ages between the triangle's own."""
 
+from dataclasses import dataclass
 from typing import Unpack
 
 import numpy as np
@@ -7,16 +8,66 @@ from numpy.typing import ArrayLike
 
 from xl_reserve import checks
 from xl_reserve.arrays import Floats, divide
-from xl_reserve.development.pattern import Selection, link_pattern
+from xl_reserve.development.given import AGE_TO_AGE
+from xl_reserve.development.pattern import Pattern, Selection, link_pattern
 from xl_reserve.errors import InputError, MethodError
 from xl_reserve.notes import assumed, method
 from xl_reserve.results import table
 from xl_reserve.tables import Table
 from xl_reserve.triangles.provenance import guessed_years
-from xl_reserve.triangles.triangle import TriangleLike, as_triangle
+from xl_reserve.triangles.triangle import Triangle, TriangleLike, as_triangle
 from xl_reserve.triangles.views import TriangleResult
 
 INTERPOLATIONS = ("exponential", "linear")
+
+
+@dataclass(frozen=True, eq=False)
+class SharesByAge:
+    """A pattern as the share developed at known ages, in months, from which any other age can be read."""
+
+    ages: Floats
+    developed: Floats
+    origin_months: int
+    exponential: bool
+
+    @classmethod
+    def of(cls, pattern: Pattern, interpolation: str, ages: Floats | None = None) -> "SharesByAge":
+        """``ages`` replace the triangle's."""
+        if (pattern.steps <= 0).any():
+            raise MethodError("A factor is not positive, so there is no pattern to interpolate. Select a factor there.")
+        triangle = pattern.triangle
+        ages = triangle.calendar.ages if ages is None else ages
+        further = ages[-1] + triangle.dev_months * np.arange(1, len(pattern.steps) + 2 - len(ages))
+        exponential = checks.choice("interpolation", interpolation, INTERPOLATIONS) == "exponential"
+        return cls(np.append(ages, further), 1 / pattern.to_ultimate, triangle.origin_months, exponential)
+
+    @classmethod
+    def given(
+        cls,
+        triangle: Triangle,
+        ages: ArrayLike,
+        factors: ArrayLike,
+        kind: str,
+        tail: float | str | None,
+        interpolation: str,
+    ) -> "SharesByAge":
+        """From factors that start at ages of their own. Age-to-age ones may have one age more, where they end."""
+        ages, count = checks.series("The pattern's ages", ages), len(checks.series("factors", factors))
+        if len(ages) - count not in (0, kind == AGE_TO_AGE) or not count or not (np.diff(ages, prepend=0) > 0).all():
+            raise InputError("The pattern needs an age for each factor, in months and in rising order.")
+        first_age = Triangle([[1.0]], origin_months=triangle.origin_months, dev_months=triangle.dev_months)
+        return cls.of(link_pattern(first_age, factors=factors, factor_kind=kind, tail=tail), interpolation, ages)
+
+    def at(self, wanted: Floats) -> Floats:
+        known, unpaid = self.ages, 1 - self.developed
+        at = np.interp(wanted, known, np.arange(len(known)))
+        below = at.astype(int)
+        before, after, part = unpaid[below], unpaid[np.minimum(below + 1, len(known) - 1)], at - below
+        to_come = before + part * (after - before)
+        if self.exponential:
+            to_come = np.where(before * after > 0, before * np.abs(divide(after, before, 1.0)) ** part, to_come)
+        early = _exposed(wanted, self.origin_months) / _exposed(known[:1], self.origin_months)
+        return (1 - to_come) * np.where(wanted < known[0], early, 1.0)
 
 
 class Interpolated(TriangleResult):
@@ -59,29 +110,12 @@ def interpolate(
     wanted = wanted[~np.isnan(wanted)]
     if not 0 < len(wanted) <= 10_000 or wanted[0] <= 0 or (np.diff(wanted) <= 0).any():
         raise InputError("ages must be months above 0 in rising order, such as 6, 18, 30.")
-    if (pattern.steps <= 0).any():
-        raise MethodError("A factor is not positive, so there is no pattern to interpolate. Select a factor there.")
-    months = triangle.calendar.ages
-    known = np.append(
-        months, months[-1] + triangle.dev_months * np.arange(1, len(pattern.steps) - len(pattern.within) + 1)
-    )
-    unpaid = 1 - 1 / pattern.to_ultimate
-
-    at = np.interp(wanted, known, np.arange(len(known)))
-    below = at.astype(int)
-    before, after, part = unpaid[below], unpaid[np.minimum(below + 1, len(known) - 1)], at - below
-    to_come = before + part * (after - before)
+    shares = SharesByAge.of(pattern, interpolation)
     notes = [method(f"The share still to develop is interpolated between known ages: {interpolation}.")]
-    if checks.choice("interpolation", interpolation, INTERPOLATIONS) == "exponential":
-        falls = before * after > 0
-        to_come = np.where(falls, before * np.abs(divide(after, before, 1.0)) ** part, to_come)
-        if (~falls & (part > 0) & (before != after)).any():
-            notes.append(method("Where that share reaches 0 or changes sign, the interpolation is linear."))
-    developed, early = 1 - to_come, wanted < known[0]
+    if shares.exponential:
+        notes.append(method("Where that share reaches 0 or changes sign, the interpolation is linear."))
+    developed, early = shares.at(wanted), wanted < shares.ages[0]
     if early.any():
-        developed[early] *= _exposed(wanted[early], triangle.origin_months) / _exposed(
-            known[:1], triangle.origin_months
-        )
         notes.append(
             assumed(
                 "Before the first age the share is that of the whole origin period, exposure still to come included."

@@ -9,6 +9,15 @@ from numpy.typing import ArrayLike
 from xl_reserve import checks
 from xl_reserve.arrays import Floats, Mask, appended, divide
 from xl_reserve.development.averages import Averages, average_ratios
+from xl_reserve.development.given import (
+    AGE_TO_AGE,
+    FACTOR_KINDS,
+    TAIL_TWICE,
+    Rounding,
+    age_to_age,
+    rounded_factors,
+    rounded_ldfs,
+)
 from xl_reserve.development.tail import Tail, timed_tail
 from xl_reserve.errors import InputError, MethodError
 from xl_reserve.keywords import accepted, refuse_unknown
@@ -33,14 +42,16 @@ class Averaging(TypedDict, total=False):
     drop_low: int
 
 
-class Selection(Averaging, Tail, total=False):
+class Selection(Averaging, Tail, Rounding, total=False):
     """The averaging keywords, and the user's own choices.
 
     ``factors`` are age-to-age factors: NaN takes the average, and any beyond the triangle extend it.
     ``tail`` is a further factor, or "fitted". ``tail_decay`` and ``tail_years`` spread it over time.
+    With a ``factor_kind`` of ldf or developed, ``factors`` are cumulative and their last is the tail.
     """
 
     factors: ArrayLike | None
+    factor_kind: str
 
 
 @dataclass(frozen=True, eq=False)
@@ -116,6 +127,7 @@ class LinkPattern(Pattern):
 
 def link_pattern(triangle: Triangle, **selection: Unpack[Selection]) -> LinkPattern:
     refuse_unknown(selection, Selection)
+    selection = _as_age_to_age(selection)
     averages = average_ratios(triangle, **accepted(average_ratios, selection))
     notes = list(averages.notes)
     steps = len(averages.factors)
@@ -137,13 +149,32 @@ def link_pattern(triangle: Triangle, **selection: Unpack[Selection]) -> LinkPatt
     if (factors <= 0).any():
         ages = some(step_names(triangle, factors[:steps] <= 0))
         notes.append(warning(f"The factor is zero or negative at {ages}, so projections through it mean little."))
+    factors = rounded_factors(factors, selection, notes)
     tail, shares, found = timed_tail(selection, factors, triangle.dev_months)
+    factors, final_tail = rounded_ldfs(factors, tail, selection, notes)
+    if final_tail != tail:
+        tail, shares, found = timed_tail(selection | {"tail": final_tail}, factors, triangle.dev_months)
     if not isinstance(selection.get("tail"), str) and tail == 1 and len(given) <= steps:
         found = [method(f"There is no tail: development ends at age {spell(triangle.ages[-1])}.")]
     pattern = LinkPattern(triangle, factors, tail, shares, notes + found, averages, selected)
     with np.errstate(over="ignore", invalid="ignore"):
         checks.finite("The product of the factors", pattern.to_ultimate**4)
     return pattern
+
+
+def _as_age_to_age(selection: Selection) -> Selection:
+    kind, given = (
+        checks.choice("factor_kind", selection.get("factor_kind", AGE_TO_AGE), FACTOR_KINDS),
+        selection.get("factors"),
+    )
+    if kind == AGE_TO_AGE or given is None:
+        return selection
+    factors, tail = age_to_age(given, kind)
+    if tail == 1:
+        return selection | {"factors": factors}
+    if selection.get("tail") is not None:
+        raise InputError(TAIL_TWICE.format(tail))
+    return selection | {"factors": factors, "tail": tail}
 
 
 def given_factors(triangle: Triangle, factors: ArrayLike | None) -> Floats:
@@ -180,7 +211,7 @@ def _selection_notes(triangle: Triangle, factors: Floats, averages: Floats, sele
         notes.append(
             warning(
                 f"The selected factors multiply to {np.exp(min(gap, 600)):.3g} times the averages. Check that they "
-                "are age-to-age factors, and not cumulative ones or percentages."
+                "are age-to-age factors, and not percentages. For cumulative ones, set factor_kind=ldf."
             )
         )
     return notes

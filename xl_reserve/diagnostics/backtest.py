@@ -1,13 +1,14 @@
 """Where a triangle's own later payments fell in each method's range."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from xl_reserve import checks
-from xl_reserve.arrays import Floats, Ints
+from xl_reserve.arrays import Floats, Ints, divide
+from xl_reserve.calibrated.forecast import forecast
 from xl_reserve.calibrated.recommended import FITTED
 from xl_reserve.development.pattern import LinkPattern
 from xl_reserve.errors import InputError, LimitError, MethodError
@@ -17,7 +18,7 @@ from xl_reserve.results import table
 from xl_reserve.tables import Table
 from xl_reserve.text import counted
 from xl_reserve.triangles.regrain import as_at
-from xl_reserve.triangles.triangle import Triangle, TriangleLike, as_triangle
+from xl_reserve.triangles.triangle import Triangle, TriangleLike, alongside, as_triangle
 from xl_reserve.triangles.views import TriangleResult
 from xl_reserve.uncertainty.approximations import level_of
 from xl_reserve.uncertainty.batches import SEED, SIMS, Batch, Simulation, repeated
@@ -42,6 +43,7 @@ class Trial(NamedTuple):
 
 class Backtest(TriangleResult):
     trials: tuple[Trial, ...]
+    _every_trial: tuple[Trial, ...]
 
     default_table = "Trials"
 
@@ -62,20 +64,41 @@ class Backtest(TriangleResult):
             ("Method", "Cuts", "Inside"), [(name, len(each), sum(each)) for name, each in hits.items()]
         )
 
+    @table("Accuracy", "For each method, the forecast included: its misses over all cuts, the most accurate first.")
+    def _accuracy(self) -> Table:
+        return Table.of_rows(("Method", "Cuts", "Mean error", "Error share", "Inside"), _ranked(self._every_trial))
+
+
+def _ranked(trials: Sequence[Trial]) -> list[tuple[str, int, float, float, int]]:
+    """By absolute errors over actual payments. Three of the methods have chain ladder's mean, or nearly."""
+    rows = []
+    for name in dict.fromkeys(each.method for each in trials):
+        own = [each for each in trials if each.method == name]
+        error = sum(abs(each.actual - each.expected) for each in own)
+        share = float(divide(error, sum(abs(each.actual) for each in own)))
+        rows.append((name, len(own), error / len(own), share, sum(each.inside for each in own)))
+    return sorted(rows, key=lambda row: (-row[1], row[2]))
+
 
 def backtest(
     triangle: TriangleLike,
     *,
     exposure: ArrayLike | None = None,
+    incurred: TriangleLike | None = None,
+    with_forecast: bool = False,
     diagonals: int = 3,
     systemic: float = FITTED.systemic,
     sims: int = SIMS,
     seed: int = SEED,
 ) -> Backtest:
-    """Cut back by 1 to ``diagonals``, and predict all that was paid since, within the earlier triangle's ages."""
+    """Cut back by 1 to ``diagonals``, and predict all that was paid since, within the earlier triangle's ages.
+
+    The forecast is always ranked. It joins the trials if ``incurred`` is given, or ``with_forecast``.
+    """
     simulation, whole = Simulation.checked(sims, seed), as_triangle(triangle)
     cuts, systemic = checks.whole("diagonals", diagonals, 1, 60), checks.number("systemic", systemic, 0, 2)
     premium = premium_for(whole, exposure)[0]
+    reported = None if incurred is None else alongside(whole, "incurred", incurred)
     trials: list[Trial] = []
     notes = [
         *whole.notes,
@@ -90,7 +113,10 @@ def backtest(
             paid = whole.values[origins, reached] - earlier.latest
             reached = np.where(np.isnan(paid), earlier.latest_column, reached)
             with repeated(2 * cuts):
-                for name, law in _ranges(earlier, reached, premium[origins], systemic, simulation, notes):
+                laws = dict(_ranges(earlier, reached, premium[origins], systemic, simulation, notes))
+                volume = None if exposure is None else premium[origins][earlier.as_given.order]
+                laws |= _forecast(earlier, reported and as_at(reported, cut), volume, reached, notes)
+                for name, law in laws.items():
                     actual, (low, high) = float(np.nansum(paid)), law.quantiles(np.array([0.05, 0.95])).tolist()
                     trials.append(
                         Trial(cut, name, actual, law.mean, low, high, level_of(law, actual) if law.sd else np.nan)
@@ -106,7 +132,25 @@ def backtest(
                 "The payments fell outside the recommended range. Look for a trend, and consider a higher systemic."
             )
         )
-    return Backtest(triangle=whole, notes=tuple(notes), trials=tuple(trials))
+    best, cuts, _, share, _ = _ranked(trials)[0]
+    best = "chain ladder" if best in ("Recommended", "Mack") else best
+    text = f"The most accurate here was {best}, which missed by {share:.1%} over {counted(cuts, 'cut')}."
+    notes.append(method(f"{text} So few cuts are weak evidence."))
+    shown = [each for each in trials if each.method != "Forecast" or with_forecast or reported]
+    return Backtest(triangle=whole, notes=tuple(notes), trials=tuple(shown), _every_trial=tuple(trials))
+
+
+def _forecast(
+    earlier: Triangle, incurred: Triangle | None, premium: Floats | None, reached: Ints, notes: list[Note]
+) -> dict[str, Distribution]:
+    try:
+        found = forecast(earlier, incurred=incurred, exposure=premium)
+    except MethodError as error:
+        notes.append(method(f"Left out of a cut: Forecast. {error}"))
+        return {}
+    return {
+        "Forecast": found.window_law(earlier.future_steps() & (np.arange(len(earlier.ages) - 1) < reached[:, None]))
+    }
 
 
 def _ranges(

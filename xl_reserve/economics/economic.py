@@ -43,7 +43,7 @@ class Economic(Simulated, Comparison):
     def economic_reserve(self) -> Floats:
         return self._economic_draws[:-1].mean(axis=1)
 
-    def step_payments(self) -> Floats:
+    def _step_payments(self) -> Floats:
         return self._mean_payments
 
     def _own_columns(self) -> Columns:

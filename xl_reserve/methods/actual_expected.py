@@ -17,6 +17,7 @@ from xl_reserve.results import table
 from xl_reserve.tables import Table
 from xl_reserve.text import counted
 from xl_reserve.triangles.by_origin import origin_table, origin_vector
+from xl_reserve.triangles.dates import month_end
 from xl_reserve.triangles.regrain import as_at
 from xl_reserve.triangles.triangle import Triangle, TriangleLike, as_triangle
 from xl_reserve.triangles.views import TriangleResult
@@ -90,6 +91,7 @@ def actual_expected(
     now, earlier = link_pattern(triangle, **selection), as_at(triangle, diagonals)
     old, notes = len(earlier.origins), list[Note]()
     prior: Any = {**selection, "factors": prior_factors, "tail": prior_tail, "weights": None}
+    prior.pop("factor_kind", None)
     if selection.get("weights") is not None:
         kept = np.where(np.isnan(earlier.ratios), 1.0, now.averages.given[:old, : len(earlier.ages) - 1])
         prior["weights"] = kept[earlier.as_given.order]
@@ -129,6 +131,7 @@ def actual_expected(
     notes.append(
         method(f"The last review was {counted(diagonals, 'diagonal')} ago. Experience is actual less expected, {rule}.")
     )
+    notes.append(assumed(_dates_compared(earlier, triangle)))
     notes += [
         Note("Method", "It is new since the last review, so nothing was expected of it.", at)
         for at in range(old, len(ultimate))
@@ -145,6 +148,13 @@ def actual_expected(
         new_origins=ultimate * (np.arange(len(ultimate)) >= old),
         ultimate=ultimate,
     )
+
+
+def _dates_compared(earlier: Triangle, triangle: Triangle) -> str:
+    span = counted(round(triangle.valuation - earlier.valuation), "month")
+    if triangle.calendar.dated:
+        span += f", from {month_end(round(earlier.valuation))} to {month_end(round(triangle.valuation))}"
+    return f"The movement is that of {span}. For a last review of another date, use XLR_ROLL_FORWARD."
 
 
 def _count(factors: ArrayLike | None) -> int:

@@ -10,7 +10,9 @@ from xl_reserve.development.interpolation import INTERPOLATIONS
 from xl_reserve.development.pattern import Selection, link_pattern
 from xl_reserve.errors import InputError, MethodError
 from xl_reserve.methods.chain_ladder import ChainLadder, chain_ladder, chain_notes, chain_reserve
+from xl_reserve.methods.part_period import within_period
 from xl_reserve.methods.reserves import Columns
+from xl_reserve.methods.unpaid import UNPAID_HELP, split, unpaid_table
 from xl_reserve.notes import Note, assumed, ignored, method
 from xl_reserve.results import table
 from xl_reserve.tables import Table
@@ -29,6 +31,7 @@ class BerquistSherman(ChainLadder):
     _unadjusted: Floats
     _disposal: Floats
     _average_case: Floats
+    _latest: tuple[Floats, Floats]  # Paid and incurred, as they were given.
 
     def _own_columns(self) -> Columns:
         return {**super()._own_columns(), "Unadjusted reserve": (self._unadjusted, self._unadjusted.sum())}
@@ -48,7 +51,12 @@ class BerquistSherman(ChainLadder):
     def _average_table(self) -> Table:
         return grid_table(self.triangle, self._average_case)
 
+    @table("Unpaid", f"{UNPAID_HELP} Case and IBNR are blank without `incurred`.")
+    def _unpaid(self) -> Table:
+        return unpaid_table(self.triangle, split(*self._latest, self.ultimate), self.notes)
 
+
+@within_period
 def berquist_sherman(
     paid: TriangleLike,
     closed: TriangleLike,
@@ -129,6 +137,7 @@ def berquist_sherman(
         pattern=pattern,
         _unadjusted=chain_ladder(paid.with_values(source.values), **selection).reserve,
         _disposal=disposal,
+        _latest=(paid.latest, incurred.latest if incurred else np.full(len(paid.latest), np.nan)),
         _average_case=average_case,
     )
 

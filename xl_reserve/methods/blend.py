@@ -12,25 +12,22 @@ from xl_reserve.development.pattern import Selection, link_pattern
 from xl_reserve.errors import InputError
 from xl_reserve.methods.expected import refuse_origins
 from xl_reserve.methods.reserves import Columns, Reserves
-from xl_reserve.methods.spreading import spread
+from xl_reserve.methods.selected import Timed
 from xl_reserve.notes import assumed, method, on_origins, warning
 from xl_reserve.results import table
 from xl_reserve.tables import Table
 from xl_reserve.text import counted, key, spell
 from xl_reserve.triangles.by_origin import grid_table, origin_vector
+from xl_reserve.triangles.remarks import WHOLE_PERIOD
 from xl_reserve.triangles.triangle import Triangle, TriangleLike, as_triangle
 
 
-class Blend(Reserves):
+class Blend(Timed):
     """``weights`` has a column for each of ``methods``, and each row adds to 1."""
 
     methods: tuple[str, ...]
     weights: Floats
     _ultimates: Floats
-    _future: Floats
-
-    def step_payments(self) -> Floats:
-        return self._future
 
     def _own_columns(self) -> Columns:
         low, high = np.nanmin(self._ultimates, axis=1), np.nanmax(self._ultimates, axis=1)
@@ -55,7 +52,7 @@ def blend(
     >>> blend([[100, 150], [80, None]], {"Ladder": [150, 120], "Plan": [150, 160]}, [0.75, 0.25]).ultimate.tolist()
     [150.0, 130.0]
     """
-    pattern = link_pattern(as_triangle(triangle), **selection)
+    pattern = link_pattern(as_triangle(triangle).without_note(WHOLE_PERIOD), **selection)
     triangle = pattern.triangle
     if not isinstance(ultimates, Mapping):
         ultimates = _by_method(ultimates)
@@ -81,31 +78,18 @@ def blend(
         "Move the weight.",
     )
 
-    reserve = (weights * np.nan_to_num(values)).sum(axis=1) - triangle.latest
-    reserve[np.abs(reserve) <= 1e-12 * np.abs(triangle.latest)] = 0
-    timed, payments = spread(pattern, reserve, selection)
-    notes = [
-        *triangle.notes,
-        *pattern.notes,
-        method("Each origin's reserve is paid in proportion to what remains of the pattern."),
-    ]
+    ultimate = (weights * np.nan_to_num(values)).sum(axis=1)
+    notes = list(pattern.notes)
     notes += on_origins(totals == 0, assumed(f"It has no weights, and takes {next(iter(ultimates))}."))
     notes += on_origins((totals > 0) & (np.abs(totals - 1) > 1e-9), assumed("Its weights are scaled to add to 1."))
     notes += on_origins(
-        reserve < 0,
+        ultimate < triangle.latest - 1e-12 * np.abs(triangle.latest),
         warning("Its selected ultimate is below its latest amount.")
         if (pattern.steps >= 1).all()
         else method("Its reserve is negative."),
     )
-    return Blend(
-        triangle=triangle,
-        notes=tuple(notes),
-        reserve=reserve,
-        methods=tuple(ultimates),
-        weights=weights,
-        _ultimates=values,
-        _future=payments,
-        pattern=timed,
+    return Blend.spread_over(
+        pattern, ultimate, notes, selection, methods=tuple(ultimates), weights=weights, _ultimates=values
     )
 
 

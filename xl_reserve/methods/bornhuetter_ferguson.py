@@ -19,6 +19,7 @@ from xl_reserve.methods.expected import (
     full_exposure,
 )
 from xl_reserve.methods.joint_fit import fit_shares, fitted_pattern
+from xl_reserve.methods.part_period import on_earned_share
 from xl_reserve.methods.reserves import pattern_notes
 from xl_reserve.notes import Note, ignored, method, on_origins, warning
 from xl_reserve.results import table
@@ -36,6 +37,7 @@ class BornhuetterFerguson(ExposureReserves):
         return grid_table(self.triangle, self.credibility[:, None], ["Credibility"])
 
 
+@on_earned_share
 def bornhuetter_ferguson(
     triangle: TriangleLike,
     exposure: ArrayLike,
@@ -57,7 +59,7 @@ def bornhuetter_ferguson(
     >>> bornhuetter_ferguson([[100, 200], [90, None]], [250, 300], 0.8).reserve.tolist()
     [0.0, 120.0]
     """
-    plain = benktander(triangle, exposure, elr, iterations=1, pattern=pattern, **selection)
+    plain = _iterated(triangle, exposure, elr, 1, pattern, selection)
     triangle, expected, developed = plain.triangle, plain.expected_level, developed_to_date(plain.pattern)
     credibility, notes = np.zeros_like(expected), []
     if prior_cv is not None:
@@ -82,6 +84,7 @@ def bornhuetter_ferguson(
     return BornhuetterFerguson(**vars(plain) | changes, credibility=credibility)
 
 
+@on_earned_share
 def benktander(
     triangle: TriangleLike,
     exposure: ArrayLike,
@@ -98,13 +101,19 @@ def benktander(
     >>> benktander([[100, 200], [90, None]], [250, 300], 0.8).reserve.tolist()
     [0.0, 105.0]
     """
+    return _iterated(triangle, exposure, elr, iterations, pattern, selection)
+
+
+def _iterated(
+    triangle: TriangleLike, exposure: ArrayLike, elr: ArrayLike, iterations: int, pattern: str, selection: Selection
+) -> ExposureReserves:
     triangle = as_triangle(triangle)
     iterations = checks.whole("iterations", iterations, 1, 1000)
     exposure, notes = full_exposure(triangle, exposure)
     elr = checked_elr(triangle, elr)
     expected = exposure * elr
     if checks.choice("pattern", pattern, PATTERNS) == "fitted":
-        development = _implied_pattern(triangle, expected, selection)
+        development = _implied_pattern(triangle, expected / triangle.earned, selection)
         notes += _tail_notes(development.tail)
     else:
         development = link_pattern(triangle, **selection)

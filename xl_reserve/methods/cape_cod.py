@@ -11,6 +11,8 @@ from xl_reserve.development.pattern import Selection, link_pattern
 from xl_reserve.errors import InputError
 from xl_reserve.methods.expected import PATTERNS, ExposureReserves, developed_to_date, full_exposure
 from xl_reserve.methods.joint_fit import fit_shares, fitted_pattern
+from xl_reserve.methods.levels import level_factors, outlier_notes
+from xl_reserve.methods.part_period import on_earned_share
 from xl_reserve.methods.reserves import pattern_notes
 from xl_reserve.notes import assumed, method, on_origins, warning
 from xl_reserve.text import percent, spell
@@ -18,10 +20,13 @@ from xl_reserve.triangles.provenance import guessed_years
 from xl_reserve.triangles.triangle import TriangleLike, as_triangle
 
 
+@on_earned_share
 def cape_cod(
     triangle: TriangleLike,
     exposure: ArrayLike,
     *,
+    rate_factors: ArrayLike | None = None,
+    loss_factors: ArrayLike | None = None,
     trend: float = 0.0,
     decay: float = 1.0,
     pattern: str = "chain ladder",
@@ -31,6 +36,7 @@ def cape_cod(
 
     In Gluck's (1997) general form, origin k counts towards the ELR of origin i with the weight
     decay^|i - k|, and its losses are brought to i's level by (1 + trend)^(i - k), both in years.
+    ``rate_factors`` and ``loss_factors`` bring premium and losses to the newest level of rates and of benefits.
     ``pattern="fitted"`` fits the pattern together with the ELR (Clark, 2008, section 3.2.2).
 
     >>> cape_cod([[100, 200], [100, None]], [250, 300]).total_elr
@@ -40,11 +46,12 @@ def cape_cod(
     trend, decay = checks.rate("trend", trend), checks.number("decay", decay, 0, 1)
     exposure, notes = full_exposure(triangle, exposure)
     years = (triangle.calendar.starts - triangle.calendar.starts[-1]) / 12
-    cost_level = (1 + trend) ** years
+    cost_level = (1 + trend) ** years / level_factors(triangle, "loss_factors", loss_factors)
+    rates = level_factors(triangle, "rate_factors", rate_factors)
     if checks.choice("pattern", pattern, PATTERNS) == "fitted":
         if decay != 1:
             raise InputError("decay cannot be used with pattern=fitted, which has one loss ratio. Remove one.")
-        shares = fit_shares(triangle, np.where(exposure > 0, exposure * cost_level, np.nan))
+        shares = fit_shares(triangle, np.where(exposure > 0, exposure * rates * cost_level / triangle.earned, np.nan))
         development = fitted_pattern(triangle, shares, selection)
     else:
         development = link_pattern(triangle, **selection)
@@ -52,7 +59,9 @@ def cape_cod(
 
     weights = decay ** np.abs(years[:, None] - years) * (exposure > 0)
     losses = (weights * (triangle.latest / cost_level)).sum(axis=1)
-    elr = cost_level * divide(losses, (weights * (exposure * developed)).sum(axis=1), 0.0)
+    used_up = exposure * rates * developed
+    elr = rates * cost_level * divide(losses, (weights * used_up).sum(axis=1), 0.0)
+    notes += outlier_notes(divide(triangle.latest / cost_level, used_up))
     notes.append(
         method(
             f"The ELR is losses over used-up exposure, with a trend of {percent(trend)} and a decay of "

@@ -6,6 +6,7 @@ import numpy as np
 
 from xl_reserve.arrays import Floats, divide
 from xl_reserve.development.pattern import Pattern, Selection, link_pattern
+from xl_reserve.methods.part_period import within_period
 from xl_reserve.methods.reserves import Columns, Reserves, pattern_notes
 from xl_reserve.notes import Note, assumed, on_origins
 from xl_reserve.triangles.triangle import TriangleLike, as_triangle
@@ -21,7 +22,7 @@ class ChainLadder(Reserves):
     def tail(self) -> float:
         return self.pattern.tail
 
-    def step_payments(self) -> Floats:
+    def _step_payments(self) -> Floats:
         return chain_payments(self.pattern)
 
     def fitted_increments(self) -> Floats:
@@ -32,6 +33,7 @@ class ChainLadder(Reserves):
         return {"LDF": (self.pattern.ldf, divide(self.total_ultimate, self.latest.sum()))}
 
 
+@within_period
 def chain_ladder(triangle: TriangleLike, **selection: Unpack[Selection]) -> ChainLadder:
     """Ultimate = latest x LDF, on averaged or selected factors.
 

@@ -48,18 +48,11 @@ class Completed(Reserves):
         to_come = triangle.future_cells(future.shape[1])
         payments = np.where(to_come, future, 0.0)
         checks.finite("The projection", payments / checks.LARGEST * np.finfo(float).max)
-        square = triangle.latest[:, None] + np.cumsum(payments, axis=1)
-        past = np.arange(len(triangle.ages)) < triangle.latest_column[:, None]
-        square[:, : len(triangle.ages)][past] = triangle.values[past]
-        paired = ~np.isnan(square[:, :-1] + square[:, 1:])
-        factors = divide(
-            np.where(paired, square[:, 1:], 0).sum(axis=0), np.where(paired, square[:, :-1], 0).sum(axis=0), 1.0
-        )
-
+        factors, at_end = square_factors(triangle, payments)
         factor, shares, found = timed_tail(tail, factors, triangle.dev_months)
         pattern = Pattern(triangle, factors, factor, shares, found)
         within = float(payments[:, : len(triangle.ages)].sum())
-        payments = np.hstack([payments[:, 1:], square[:, -1:] * (factor - 1) * shares])
+        payments = np.hstack([payments[:, 1:], at_end[:, None] * (factor - 1) * shares])
         reserve, notes = payments.sum(axis=1), [*pattern_notes(pattern), *notes]
         try:
             ladder = chain_ladder(triangle, tail=factor).reserve
@@ -83,14 +76,15 @@ class Completed(Reserves):
             **fields,
         )
 
-    def step_payments(self) -> Floats:
+    def _step_payments(self) -> Floats:
         return self._future
 
     def fitted_increments(self) -> Floats:
         return self._fit
 
     def _own_columns(self) -> Columns:
-        return {"Chain ladder": (self._ladder, self._ladder.sum())}
+        ladder = self._earned_only(self._ladder)
+        return {"Chain ladder": (ladder, ladder.sum())}
 
     @table("Parameters", "The fitted parameters.")
     def _parameters_table(self) -> Table:
@@ -99,6 +93,16 @@ class Completed(Reserves):
     @table("Fitted", "The fitted increments of the observed cells, with labels.")
     def _fitted(self) -> Table:
         return grid_table(self.triangle, np.where(self.triangle.observed, self._fit, np.nan))
+
+
+def square_factors(triangle: Triangle, payments: Floats) -> tuple[Floats, Floats]:
+    """The factors that future increments by origin and age imply, and each origin's amount at their end."""
+    square = triangle.latest[:, None] + np.cumsum(payments, axis=1)
+    past = np.arange(len(triangle.ages)) < triangle.latest_column[:, None]
+    square[:, : len(triangle.ages)][past] = triangle.values[past]
+    paired = ~np.isnan(square[:, :-1] + square[:, 1:])
+    before, after = (np.where(paired, part, 0).sum(axis=0) for part in (square[:, :-1], square[:, 1:]))
+    return divide(after, before, 1.0), square[:, -1]
 
 
 def _against_chain_ladder(triangle: Triangle, within: float) -> list[Note]:

@@ -10,6 +10,7 @@ from xl_reserve.arrays import Floats, divide
 from xl_reserve.development.tail import Tail
 from xl_reserve.errors import InputError, MethodError
 from xl_reserve.methods.completed import Completed
+from xl_reserve.methods.part_period import within_period
 from xl_reserve.notes import ignored, method
 from xl_reserve.tables import Table
 from xl_reserve.text import counted, spell
@@ -19,6 +20,7 @@ from xl_reserve.triangles.triangle import Triangle, TriangleLike, as_triangle
 MAX_PASSES = 20_000
 
 
+@within_period
 def de_vylder(
     triangle: TriangleLike, *, index: ArrayLike | None = None, inflation: float | None = None, **tail: Unpack[Tail]
 ) -> Completed:

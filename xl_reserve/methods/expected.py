@@ -31,9 +31,12 @@ class ExposureReserves(Reserves):
         """The exposure-weighted expected loss ratio."""
         return float(divide(np.nansum(self.exposure * self.elr), np.nansum(self.exposure)))
 
-    def step_payments(self) -> Floats:
+    def _step_payments(self) -> Floats:
         shares = np.diff(self.pattern.developed())
         return self.triangle.future_steps(len(shares)) * self.expected_level[:, None] * shares
+
+    def whole_period_loss(self) -> Floats:
+        return self.expected_level
 
     def fitted_increments(self) -> Floats:
         return self.expected_level[:, None] * self.pattern.shares
@@ -51,7 +54,9 @@ class ExposureReserves(Reserves):
 
 
 def developed_to_date(pattern: Pattern) -> Floats:
-    return pattern.developed()[pattern.triangle.latest_column]
+    """The share of each origin's earned part that has developed."""
+    developed, earned = pattern.developed()[pattern.triangle.latest_column], pattern.triangle.earned
+    return np.where(earned < 1, np.minimum(developed / earned, 1), developed)
 
 
 def full_exposure(triangle: Triangle, exposure: ArrayLike) -> tuple[Floats, list[Note]]:

@@ -9,12 +9,14 @@ from xl_reserve.arrays import divide
 from xl_reserve.development.tail import Tail
 from xl_reserve.errors import MethodError
 from xl_reserve.methods.completed import Completed
+from xl_reserve.methods.part_period import within_period
 from xl_reserve.notes import assumed, method, on_origins, warning, without_logarithm
 from xl_reserve.tables import Table
 from xl_reserve.text import counted
 from xl_reserve.triangles.triangle import TriangleLike, as_triangle
 
 
+@within_period
 def hoerl(triangle: TriangleLike, *, weight_power: float = 0.0, extra_ages: int = 0, **tail: Unpack[Tail]) -> Completed:
     """Least squares on the logarithms of the positive increments, with weights (1 + j)^-``weight_power``.
 

@@ -7,6 +7,7 @@ is the maximum likelihood fit of the over-dispersed Poisson model under that con
 import numpy as np
 
 from xl_reserve.arrays import Floats, cancels, divide
+from xl_reserve.development.given import Rounding
 from xl_reserve.development.pattern import Pattern, Selection
 from xl_reserve.development.tail import TAIL_DECAY, TAIL_YEARS, tail_timing, timed_tail
 from xl_reserve.errors import InputError, MethodError
@@ -79,7 +80,9 @@ def fitted_pattern(triangle: Triangle, shares: Floats, selection: Selection, tai
         )
     factors = divide(developed[1:], developed[:-1], 1.0)
     notes: list[Note] = [method("The pattern is fitted together with the loss ratio (Clark, 2008).")]
-    if ignored := [name for name in ("average", "last", "drop_high", "drop_low") if name in selection]:
+    if ignored := [
+        name for name in ("average", "last", "drop_high", "drop_low", *Rounding.__annotations__) if name in selection
+    ]:
         notes.append(assumed(f"Ignored, as a fitted pattern uses no link ratios: {', '.join(ignored)}."))
     if tail is None:
         tail, tail_shares, found = timed_tail(selection, factors, triangle.dev_months)

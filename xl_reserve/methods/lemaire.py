@@ -7,12 +7,14 @@ import numpy as np
 from xl_reserve.development.tail import Tail
 from xl_reserve.errors import MethodError
 from xl_reserve.methods.completed import Completed
+from xl_reserve.methods.part_period import within_period
 from xl_reserve.notes import assumed
 from xl_reserve.tables import Table
 from xl_reserve.triangles.naming import cell_name
 from xl_reserve.triangles.triangle import TriangleLike, as_triangle
 
 
+@within_period
 def lemaire(triangle: TriangleLike, **tail: Unpack[Tail]) -> Completed:
     """amount = u x above + v x left + w, by least squares on the cumulative amounts, then filled in row by row."""
     triangle = as_triangle(triangle)

@@ -10,6 +10,7 @@ from xl_reserve.development.pattern import link_pattern
 from xl_reserve.development.tail import Tail
 from xl_reserve.errors import MethodError
 from xl_reserve.methods.completed import Completed, stepped
+from xl_reserve.methods.part_period import within_period
 from xl_reserve.notes import Note, assumed, method, warning
 from xl_reserve.tables import Table
 from xl_reserve.text import some
@@ -19,6 +20,7 @@ from xl_reserve.triangles.triangle import Triangle, TriangleLike, require_ratios
 _REACH = 1000.0  # The pivot is sought within this many times the largest amount.
 
 
+@within_period
 def london(triangle: TriangleLike, *, pivot: bool = False, least_pairs: int = 2, **tail: Unpack[Tail]) -> Completed:
     """London chain fits next = f x amount + c at each age that has ``least_pairs``, and elsewhere takes c = 0.
 

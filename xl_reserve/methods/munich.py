@@ -11,6 +11,7 @@ from xl_reserve.development.pattern import link_pattern
 from xl_reserve.development.sigma import scatter
 from xl_reserve.methods.chain_ladder import chain_ladder
 from xl_reserve.methods.completed import Completed
+from xl_reserve.methods.part_period import within_period
 from xl_reserve.methods.reserves import Columns
 from xl_reserve.notes import Note, assumed, method, warning
 from xl_reserve.results import table
@@ -65,6 +66,7 @@ class _Side:
         return own * self.factors[step] + pull * (other - own * self.mean_ratio[step])
 
 
+@within_period
 def munich(
     paid: TriangleLike, incurred: TriangleLike, *, sigma: str = "mack", last_sigma: float | None = None
 ) -> Munich:

@@ -1,19 +1,21 @@
 """What every reserving method returns."""
 
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 
 from xl_reserve import checks
-from xl_reserve.arrays import Floats
+from xl_reserve.arrays import Floats, divide, read_only
 from xl_reserve.development.factors import PATTERN_HELP, age_labels, pattern_table
 from xl_reserve.development.pattern import Pattern
+from xl_reserve.frozen import replaced
 from xl_reserve.methods.schedule import CASH_FLOWS_HELP, Schedule, cash_flow_table
-from xl_reserve.notes import Note, notes_column, warning
+from xl_reserve.notes import Note, assumed, notes_column, warning
 from xl_reserve.results import table
 from xl_reserve.tables import Table
 from xl_reserve.text import counted
 from xl_reserve.triangles.by_origin import grid_table, origin_table
+from xl_reserve.triangles.triangle import Triangle
 from xl_reserve.triangles.views import TriangleResult
 
 Columns = dict[str, tuple[Any, Any]]  # Each heading's values by origin, and its total.
@@ -56,7 +58,30 @@ class Reserves(TriangleResult):
 
     def step_payments(self) -> Floats:
         """The expected payment by origin and step of the pattern, 0 in the past."""
+        payments, part = self._step_payments(), self.triangle.earned < 1
+        if not part.any():
+            return payments
+        return payments * np.where(part, divide(self.reserve, payments.sum(axis=1), 0.0), 1.0)[:, None]
+
+    def _step_payments(self) -> Floats:
+        """The same for whole origin periods."""
         raise NotImplementedError
+
+    def whole_period_loss(self) -> Floats:
+        """The loss that the method expects of each whole origin period, of which an unearned part can be cut."""
+        return self.ultimate
+
+    def cut_to(self, earned: Floats, reserve: Floats) -> Self:
+        """The result for the earned share of each origin, given its reserve. Payments and errors follow in proportion."""
+        cut = self._with_errors_scaled(np.where(earned < 1, divide(reserve, self.reserve, earned), 1.0))
+        return replaced(cut, triangle=replaced(self.triangle, earned=earned), reserve=read_only(reserve))
+
+    def _with_errors_scaled(self, scale: Floats) -> Self:
+        return self
+
+    def _earned_only(self, reserve: Floats) -> Floats:
+        """Another projection's reserve for whole periods, cut as this one is, for a column beside it."""
+        return reserve - (1 - self.triangle.earned) * (self.latest + reserve)
 
     def fitted_increments(self) -> Floats:
         """What the method would have expected in each observed cell."""
@@ -102,9 +127,18 @@ class Reserves(TriangleResult):
         return pattern_table(self.pattern)
 
 
+def amount_notes(triangle: Triangle) -> list[Note]:
+    texts = {
+        "incurred": "Reserve is IBNR alone: it excludes case reserves. Cash flows show when claims emerge, not when "
+        "they are paid. XLR_UNPAID gives all that is unpaid.",
+        "counts": "The triangle holds counts, so Reserve is a number of claims.",
+    }
+    return [assumed(texts[triangle.amounts])] if triangle.amounts in texts else []
+
+
 def pattern_notes(pattern: Pattern) -> list[Note]:
     """What a reserve has to say of its triangle and its pattern."""
-    notes = [*pattern.triangle.notes, *pattern.notes]
+    notes = [*pattern.triangle.notes, *amount_notes(pattern.triangle), *pattern.notes]
     if pattern.triangle.latest_column.min() == len(pattern.steps):
         notes.append(
             warning(

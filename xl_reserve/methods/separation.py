@@ -11,6 +11,7 @@ from xl_reserve.development.tail import Tail
 from xl_reserve.errors import MethodError
 from xl_reserve.methods.completed import Completed
 from xl_reserve.methods.expected import positive_exposure
+from xl_reserve.methods.part_period import within_period
 from xl_reserve.notes import assumed, method, warning
 from xl_reserve.results import table
 from xl_reserve.tables import Table
@@ -46,6 +47,7 @@ class Separation(Completed):
         return Table(["Inflation"], [[self.inflation]], labels=0, bare=True)
 
 
+@within_period
 def separation(
     triangle: TriangleLike,
     *,

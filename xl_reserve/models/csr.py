@@ -10,6 +10,7 @@ from xl_reserve.arrays import Floats, Ints, divide
 from xl_reserve.development.tail import TAIL_DECAY, TAIL_YEARS, decay_shares
 from xl_reserve.errors import MethodError
 from xl_reserve.methods.expected import positive_exposure
+from xl_reserve.methods.part_period import within_period
 from xl_reserve.methods.reserves import Columns
 from xl_reserve.models.fitting.chains import CHAINS, mixing_report, sample_posterior
 from xl_reserve.models.fitting.model import Fitted, parameter_table
@@ -141,6 +142,7 @@ def premium_for(triangle: Triangle, exposure: ArrayLike | None) -> tuple[Floats,
     return premium, []
 
 
+@within_period
 def csr(
     triangle: TriangleLike,
     *,

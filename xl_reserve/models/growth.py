@@ -7,6 +7,7 @@ from xl_reserve import checks
 from xl_reserve.arrays import Floats, divide
 from xl_reserve.errors import MethodError
 from xl_reserve.methods.expected import full_exposure
+from xl_reserve.methods.part_period import within_period
 from xl_reserve.models.fitting.curves import TWO_PARAMETERS, curve_starts, future_ages, tail_notes, undeveloped
 from xl_reserve.models.fitting.model import Independent, Model, modelled, parameter_table
 from xl_reserve.models.fitting.optimiser import Optimum, jacobian, minimise
@@ -52,6 +53,7 @@ class GrowthLikelihood:
         return minimise(self.objective, curve_starts(self.triangle), [last - 7, -2.5], [last + 4, 2.5])
 
 
+@within_period
 def growth(
     triangle: TriangleLike,
     *,

@@ -9,6 +9,7 @@ from xl_reserve import checks
 from xl_reserve.arrays import Floats, Mask, divide, fit_line
 from xl_reserve.errors import MethodError
 from xl_reserve.methods.expected import positive_exposure
+from xl_reserve.methods.part_period import within_period
 from xl_reserve.models.fitting.model import DrawnModel, Independent, Sampler, modelled, parameter_table, power_bounds
 from xl_reserve.notes import Note, assumed, method, warning
 from xl_reserve.text import spell
@@ -68,6 +69,7 @@ class _Averages:
         return point, covariance, False
 
 
+@within_period
 def hayne(
     triangle: TriangleLike,
     exposure: ArrayLike | None,

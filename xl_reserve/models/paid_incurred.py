@@ -11,6 +11,7 @@ from xl_reserve.development.pattern import link_pattern
 from xl_reserve.development.tail import TAIL_DECAY, TAIL_YEARS, decay_shares
 from xl_reserve.errors import MethodError
 from xl_reserve.methods.expected import positive_exposure
+from xl_reserve.methods.part_period import within_period
 from xl_reserve.methods.reserves import Columns
 from xl_reserve.models.fitting.model import Independent, Model, modelled, parameter_table
 from xl_reserve.models.fitting.optimiser import jacobian, minimise
@@ -114,6 +115,7 @@ class PaidIncurred(Model):
         }
 
 
+@within_period
 def paid_incurred(
     paid: TriangleLike,
     incurred: TriangleLike,

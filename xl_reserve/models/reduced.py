@@ -8,6 +8,7 @@ import numpy as np
 from xl_reserve import checks
 from xl_reserve.arrays import Floats, divide
 from xl_reserve.errors import InputError, MethodError
+from xl_reserve.methods.part_period import within_period
 from xl_reserve.models.fitting.error_models import ERROR_MODELS, Errors
 from xl_reserve.models.fitting.model import Independent, Model, modelled, parameter_table, power_bounds
 from xl_reserve.models.fitting.optimiser import jacobian, minimise
@@ -41,6 +42,7 @@ def _mapping(name: str, given: Sequence[object] | None, own: Sequence[object]) -
     return np.reshape(list(columns.values()), (-1, len(own))).T, list(columns)
 
 
+@within_period
 def reduced(
     triangle: TriangleLike,
     *,

@@ -12,6 +12,7 @@ from xl_reserve.development.pearson import pearson_fit
 from xl_reserve.errors import MethodError
 from xl_reserve.methods.expected import ExposureReserves, developed_to_date, refuse_origins
 from xl_reserve.methods.joint_fit import fit_shares, fitted_pattern, levels
+from xl_reserve.methods.part_period import within_period
 from xl_reserve.methods.reserves import pattern_notes
 from xl_reserve.notes import assumed, method, on_origins, warning
 from xl_reserve.results import table
@@ -30,6 +31,7 @@ class Unified(AnalyticErrors, ExposureReserves):
         return grid_table(self.triangle, self.fitted_increments())
 
 
+@within_period
 def unified(
     triangle: TriangleLike,
     exposure: ArrayLike | None,

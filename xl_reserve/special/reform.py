@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 from xl_reserve import checks
 from xl_reserve.arrays import Floats, Ints
 from xl_reserve.errors import InputError, MethodError
+from xl_reserve.methods.part_period import within_period
 from xl_reserve.models.fitting.model import Fitted, modelled, parameter_table
 from xl_reserve.notes import assumed, method, warning, without_logarithm
 from xl_reserve.results import table
@@ -46,6 +47,7 @@ class Reform(Simulated, Fitted):
         return Table.of({"Age": range(2, len(before) + 2), "Before": before, "After": after})
 
 
+@within_period
 def reform(
     triangle: TriangleLike,
     first_year: float | None,

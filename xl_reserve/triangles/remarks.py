@@ -11,6 +11,7 @@ from xl_reserve.triangles.behaviour import behaves_as
 from xl_reserve.triangles.calendar import Calendar
 
 ADDED_UP = method("The amounts were given as increments, and are added up.")
+WHOLE_PERIOD = "Only part of this period has passed. Its ultimate is for the whole period, unearned part included."
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,8 +51,7 @@ def remarks(amounts: Amounts, calendar: Calendar, valuation: float) -> list[Note
             notes += on_origins(dates > valuation, assumed(ahead))
         notes += _on_slope(calendar, dates[open_ & (counts > 0)])
     if calendar.ages[latest_column[-1]] < calendar.origin_months:
-        text = "Only part of this period has passed. Its ultimate is for the whole period, unearned part included."
-        notes.append(Note("Assumed", text, origins - 1))
+        notes.append(Note("Assumed", WHOLE_PERIOD, origins - 1))
     return notes
 
 

@@ -28,7 +28,7 @@ def sample(name: str) -> Triangle:
     entry = _entry(name, "rows")
     width = len(entry["rows"][0])
     rows = [row + [None] * (width - len(row)) for row in entry["rows"]]
-    return Triangle(rows, _origins(entry, len(rows)), range(12, 12 * width + 1, 12))
+    return Triangle(rows, _origins(entry, len(rows)), range(12, 12 * width + 1, 12), amounts=entry.get("amounts"))
 
 
 def sample_vector(name: str) -> Floats:

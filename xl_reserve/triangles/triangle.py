@@ -17,6 +17,7 @@ from xl_reserve.frozen import replaced
 from xl_reserve.notes import Note
 from xl_reserve.tables import Label, Table
 from xl_reserve.text import counted, spell
+from xl_reserve.triangles.amounts import amounts_in, holding
 from xl_reserve.triangles.arrange import arrange
 from xl_reserve.triangles.as_given import AsGiven
 from xl_reserve.triangles.calendar import Calendar, named_origins, valuation_date
@@ -35,12 +36,15 @@ class Triangle:
     "2021Q3" or dates, and ages such as 6, 18, 30, place the cells in time; ``origin_months`` and
     ``dev_months`` do so where there are none.
 
+    ``amounts`` says what it holds: paid, incurred (paid plus case reserves) or counts.
+
     The attributes run from the oldest origin to the newest. Inputs by origin, and tables, follow the
     order in which the rows were given. Columns are sorted by their headings. A row such as "Prior" is left out,
     with a warning, unless it develops like the single origins.
 
     The methods also use ``calendar``, ``latest_column`` (of each origin's latest value), ``valuation`` (on the
-    calendar's scale), ``as_given`` and what follows ``to_frame``. These are not part of the public API.
+    calendar's scale), ``as_given``, ``earned`` (the share of each origin that is reserved for) and what follows
+    ``to_frame``. These are not part of the public API.
 
     >>> Triangle([[100, 150], [110, None]], origins=[2020, 2021]).latest.tolist()
     [150.0, 110.0]
@@ -56,6 +60,7 @@ class Triangle:
     latest_column: Ints
     valuation: float
     as_given: AsGiven
+    earned: Floats
 
     def __init__(
         self,
@@ -67,6 +72,7 @@ class Triangle:
         origin_months: int | None = None,
         dev_months: int | None = None,
         last_diagonal: str = "check",
+        amounts: str | None = None,
     ) -> None:
         pandas = sys.modules.get("pandas")
         if pandas and isinstance(values, pandas.DataFrame):
@@ -85,6 +91,8 @@ class Triangle:
         )
         self._set(origins=grid.origins, ages=grid.ages, as_given=AsGiven(grid.rows, grid.given_rows, grid.columns))
         self._fill(grid.values, grid.calendar, grid.notes, added_up=incremental)
+        if amounts is not None:
+            self._set(notes=holding(self.notes, amounts))
 
     def __repr__(self) -> str:
         return f"<Triangle of {counted(len(self.origins), 'origin')} by {counted(len(self.ages), 'age')}>"
@@ -100,6 +108,11 @@ class Triangle:
     @property
     def dev_months(self) -> int:
         return self.calendar.dev_months
+
+    @property
+    def amounts(self) -> str | None:
+        """What it holds, if that is known: paid, incurred or counts."""
+        return amounts_in(self.notes)
 
     @property
     def increments(self) -> Floats:
@@ -145,6 +158,21 @@ class Triangle:
         """The same triangle with further notes."""
         return replaced(self, notes=(*self.notes, *notes))
 
+    def without_note(self, text: str) -> Triangle:
+        return replaced(self, notes=tuple(note for note in self.notes if note.text != text))
+
+    def with_amounts(self, amounts: str) -> Triangle:
+        return replaced(self, notes=holding(self.notes, amounts))
+
+    def as_paid(self, needed_for: str) -> Triangle:
+        """Itself, unless it is known to hold something else."""
+        if self.amounts in ("incurred", "counts"):
+            raise MethodError(
+                f"{needed_for} needs payments, but the triangle holds {self.amounts}. Give the paid triangle, with "
+                "your ultimates as the argument ultimates. If it is paid, set amounts=paid."
+            )
+        return self
+
     def with_values(self, values: Floats) -> Triangle:
         """Other amounts in the same cells, with the same notes."""
         triangle = replaced(self)
@@ -181,7 +209,7 @@ class Triangle:
             due = np.maximum(np.searchsorted(calendar.ages, valuation - calendar.starts, side="right") - 1, 0)
             ends, latest = np.where(has_data, ends, due), np.where(has_data, latest, 0.0)
         self._set(values=values, observed=observed, latest=latest, calendar=calendar)
-        self._set(latest_column=ends, valuation=valuation)
+        self._set(latest_column=ends, valuation=valuation, earned=np.ones(len(values)))
 
 
 TriangleLike: TypeAlias = Triangle | ArrayLike  # A DataFrame is array-like too.

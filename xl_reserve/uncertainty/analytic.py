@@ -13,7 +13,7 @@ from xl_reserve.frozen import replaced
 from xl_reserve.methods.reserves import Columns
 from xl_reserve.notes import Note, method, on_origins
 from xl_reserve.uncertainty.distributions import FAMILIES, Distribution, Matched
-from xl_reserve.uncertainty.ranges import Ranged, reliability_notes
+from xl_reserve.uncertainty.ranges import ROUGH, Ranged, reliability_notes, scaled_variances
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,6 +52,10 @@ class AnalyticErrors(Ranged):
         found += reliability_notes(self.triangle, reserve, se)
         return replaced(self, family=family, notes=(*self.notes, *found))
 
+    def _with_errors_scaled(self, scale: Floats) -> Self:
+        parts = (scaled_variances(each, scale) for each in (self.variances.process, self.variances.parameter))
+        return replaced(self, variances=Variances(*parts), notes=(*self.notes, ROUGH))
+
     @property
     def se(self) -> Floats:
         return np.sqrt(self.variances.process + self.variances.parameter)[:-1]
@@ -82,7 +86,7 @@ class AnalyticErrors(Ranged):
                 "There are too few cells to estimate a standard error, so there are no percentiles. Use more origins."
             )
         means, sds = [*self.reserve.tolist(), self.total_reserve], [*self.se.tolist(), self.total_se]
-        return [Matched(mean, sd, str(self.family)) for mean, sd in zip(means, sds)]
+        return [Matched(mean, sd, self.family or "lognormal") for mean, sd in zip(means, sds)]
 
     def _error_columns(self) -> Columns:
         return {

@@ -9,6 +9,7 @@ from xl_reserve.development.tail import TAIL_DECAY, TAIL_YEARS, decay_shares
 from xl_reserve.errors import InputError
 from xl_reserve.methods.completed import Completed
 from xl_reserve.methods.expected import balance_notes, checked_elr, refuse_origins
+from xl_reserve.methods.part_period import within_period
 from xl_reserve.methods.reserves import Columns
 from xl_reserve.methods.schedule import unpaid
 from xl_reserve.notes import Note, assumed, method
@@ -32,6 +33,7 @@ class BfError(AnalyticErrors, Completed):
         return {"Expected": (self.priors, self.priors.sum())}
 
 
+@within_period
 def bf_error(
     triangle: TriangleLike,
     exposure: ArrayLike,

@@ -1,7 +1,7 @@
 """The over-dispersed Poisson bootstrap of chain ladder (England and Verrall, 1999; England, 2002)."""
 
 import functools
-from typing import Unpack
+from typing import Self, Unpack
 
 import numpy as np
 
@@ -9,7 +9,9 @@ from xl_reserve import checks
 from xl_reserve.arrays import Floats, read_only
 from xl_reserve.development.pattern import LinkPattern, Selection, link_pattern
 from xl_reserve.development.pearson import pearson_fit
+from xl_reserve.frozen import replaced
 from xl_reserve.methods.chain_ladder import chain_notes, chain_reserve
+from xl_reserve.methods.part_period import within_period
 from xl_reserve.methods.reserves import Columns
 from xl_reserve.methods.schedule import Schedule, period_ends
 from xl_reserve.notes import Note, assumed, ignored, method, warning
@@ -37,7 +39,7 @@ class Timing:
         total = functools.reduce(np.add, self.simulation.run("Bootstrap cash flows", self._sums))
         return read_only(total / self.simulation.sims)
 
-    def paid_by_period(self) -> Floats:
+    def paid_by_period(self, scale: Floats) -> Floats:
         """Cumulative future payments of all origins: a row a period, and a column a simulation."""
         resampler, schedule = self.resampler, Schedule.of(self.resampler.pattern)
         self.simulation.afford(nanoseconds=resampler.nanoseconds(split=True), stored=schedule.periods)
@@ -46,7 +48,7 @@ class Timing:
         def work(batch: Batch) -> None:
             for origin, payments in resampler.split(batch, resampler.simulate(batch)):
                 for period, payment in zip(schedule.period[origin, schedule.future[origin]], payments):
-                    paid[period, batch.rows] += payment
+                    paid[period, batch.rows] += scale[origin] * payment
 
         self.simulation.fill("Bootstrap run-off", work)
         return np.cumsum(paid, axis=0, out=paid)
@@ -62,22 +64,27 @@ class Timing:
 class Bootstrap(Simulated):
     dispersion: float
     _timing: Timing
+    _scale: Floats
 
-    def step_payments(self) -> Floats:
+    def _with_errors_scaled(self, scale: Floats) -> Self:
+        return replaced(super()._with_errors_scaled(scale), _scale=scale)
+
+    def _step_payments(self) -> Floats:
         return self._timing.mean_payments
 
     def _own_columns(self) -> Columns:
-        reserve = chain_reserve(self.pattern)
+        reserve = self._earned_only(chain_reserve(self.pattern))
         return {"Chain ladder": (reserve, reserve.sum())}
 
     @table("Run-off", "The mean and percentiles of all that is paid by the end of each future period.", levels=True)
     def _run_off(self, levels: Floats) -> Table:
-        paid = self._timing.paid_by_period()
+        paid = self._timing.paid_by_period(self._scale)
         by_level = np.array([Sample(row).quantiles(levels) for row in paid]).T
         ends = period_ends(len(paid), self.triangle.dev_months)
         return Table.of({"Period": ends, "Mean": paid.mean(axis=1), **dict(zip(map(percent, levels), by_level))})
 
 
+@within_period
 def bootstrap(
     triangle: TriangleLike,
     *,
@@ -117,6 +124,7 @@ def bootstrap(
         drawn=draws,
         pattern=pattern,
         _timing=Timing(resampler, simulation),
+        _scale=np.ones(origins),
     )
 
 

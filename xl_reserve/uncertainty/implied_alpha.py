@@ -12,6 +12,7 @@ from xl_reserve.development.sigma import mack_rule
 from xl_reserve.errors import MethodError
 from xl_reserve.methods.chain_ladder import ChainLadder, chain_notes, chain_reserve
 from xl_reserve.methods.chain_variances import chain_variances
+from xl_reserve.methods.part_period import within_period
 from xl_reserve.notes import assumed, method, warning
 from xl_reserve.results import table
 from xl_reserve.tables import Table
@@ -81,6 +82,7 @@ class ImpliedAlpha(AnalyticErrors, ChainLadder):
         return normal_plot(self.residuals[~np.isnan(self.residuals)])
 
 
+@within_period
 def implied_alpha(
     triangle: TriangleLike, factors: ArrayLike | None, *, tolerance: float = 0.0005, distribution: str = "lognormal"
 ) -> ImpliedAlpha:

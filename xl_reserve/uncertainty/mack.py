@@ -12,6 +12,7 @@ from xl_reserve.development.sigma import Scatter, scatter, tail_scatter
 from xl_reserve.errors import MethodError
 from xl_reserve.methods.chain_ladder import ChainLadder, chain_notes, chain_reserve, projected
 from xl_reserve.methods.chain_variances import chain_variances
+from xl_reserve.methods.part_period import within_period
 from xl_reserve.methods.reserves import Columns
 from xl_reserve.notes import method
 from xl_reserve.results import table
@@ -58,6 +59,7 @@ class Mack(AnalyticErrors, ChainLadder):
         return sigma_table(self.pattern, self.scatter, (self.tail_se, self.tail_sigma))
 
 
+@within_period
 def mack(
     triangle: TriangleLike,
     *,

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Self
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -10,7 +11,9 @@ from xl_reserve import checks
 from xl_reserve.arrays import Floats, divide
 from xl_reserve.development.pattern import LinkPattern
 from xl_reserve.development.sigma import Scatter
+from xl_reserve.frozen import replaced
 from xl_reserve.methods.chain_ladder import ChainLadder, chain_notes, projected
+from xl_reserve.methods.part_period import within_period
 from xl_reserve.methods.reserves import Columns
 from xl_reserve.methods.schedule import yearly
 from xl_reserve.notes import assumed, method, warning
@@ -21,7 +24,7 @@ from xl_reserve.triangles.provenance import guessed_years
 from xl_reserve.triangles.triangle import TriangleLike
 from xl_reserve.uncertainty.distributions import Distribution, Matched
 from xl_reserve.uncertainty.mack import Mack, mack
-from xl_reserve.uncertainty.ranges import Ranged, reliability_notes
+from xl_reserve.uncertainty.ranges import ROUGH, Ranged, reliability_notes, scaled_variances
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,6 +70,13 @@ class OneYear(Ranged, ChainLadder):
     _mack: Mack
     _periods: ResultVariances
 
+    def cut_to(self, earned: Floats, reserve: Floats) -> Self:
+        return replaced(super().cut_to(earned, reserve), _mack=self._mack.cut_to(earned, reserve))
+
+    def _with_errors_scaled(self, scale: Floats) -> Self:
+        run_off = np.sqrt([scaled_variances(year**2, scale) for year in self.run_off])
+        return replaced(self, run_off=run_off, notes=(*self.notes, ROUGH))
+
     def distributions(self) -> Sequence[Distribution]:
         means = [*self.reserve.tolist(), self.total_reserve]
         return [Matched(mean, sd, str(self._mack.family)) for mean, sd in zip(means, self.run_off[0].tolist())]
@@ -87,6 +97,7 @@ class OneYear(Ranged, ChainLadder):
         return origin_table(self.triangle, {name: (row[:-1], row[-1]) for name, row in parts.items()})
 
 
+@within_period
 def one_year(
     triangle: TriangleLike,
     *,

@@ -6,7 +6,7 @@ import numpy as np
 
 from xl_reserve.arrays import Floats, appended, changes, divide, nonzero_cells
 from xl_reserve.methods.reserves import Columns, Reserves
-from xl_reserve.notes import Note, warning
+from xl_reserve.notes import Note, assumed, warning
 from xl_reserve.results import table
 from xl_reserve.tables import Table
 from xl_reserve.text import percent
@@ -41,6 +41,25 @@ class Ranged(Reserves):
     @table("Risk", RISK_HELP, levels=True)
     def _risk(self, levels: Floats) -> Table:
         return risk_table(levels, Value=self.distributions()[-1])
+
+
+ROUGH = assumed(
+    "The errors of a part period are scaled from the whole period's, which is rough. Tables of parameters and of "
+    "errors by period still describe the whole."
+)
+
+
+def scaled_variances(variances: Floats, scale: Floats) -> Floats:
+    """Of each origin and then the total, as if all pairs of origins were correlated alike."""
+    parts, total = variances[:-1], variances[-1]
+    scaled = parts * scale**2
+
+    def pairs(each: Floats) -> float:
+        return float(np.sqrt(each).sum() ** 2 - each.sum())
+
+    return np.append(
+        scaled, np.maximum(scaled.sum() + (total - parts.sum()) * divide(pairs(scaled), pairs(parts), 0.0), 0)
+    )
 
 
 def percentile_table(triangle: Triangle, distributions: Sequence[Distribution], levels: Floats) -> Table:

@@ -55,8 +55,8 @@ class Resampler:
         unstable = np.zeros(batch.size, dtype=bool)
         for age, spread in enumerate(self.spread):
             step = age - 1
-            can_vary = len(spread) > 0 or self.steps[step] != 1
-            refit = age > 0 and self.bases[step] != 0 and can_vary
+            has_base = age > 0 and self.bases[step] != 0
+            refit = has_base and (len(spread) > 0 or self.steps[step] != 1)
             before = self._weighted(noise, step) if refit else None
             shocks = self._resample(rng, len(spread), batch.size)
             shocks *= spread

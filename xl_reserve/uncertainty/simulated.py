@@ -1,13 +1,17 @@
 """Reserves whose distribution comes from simulation."""
 
 from collections.abc import Sequence
+from typing import Self
 
-from xl_reserve.arrays import Floats
+import numpy as np
+
+from xl_reserve.arrays import Floats, read_only
+from xl_reserve.frozen import replaced
 from xl_reserve.results import table
 from xl_reserve.tables import Table
 from xl_reserve.triangles.triangle import Triangle
 from xl_reserve.uncertainty.distributions import Distribution, Sample
-from xl_reserve.uncertainty.ranges import Ranged
+from xl_reserve.uncertainty.ranges import ROUGH, Ranged
 
 
 class HasDraws(Ranged):
@@ -35,8 +39,16 @@ class Simulated(HasDraws):
     def _all_draws(self) -> Floats:
         return self.drawn
 
+    def _with_errors_scaled(self, scale: Floats) -> Self:
+        return replaced(self, drawn=scaled_draws(self.drawn, scale), notes=(*self.notes, ROUGH))
+
     def distributions(self) -> Sequence[Distribution]:
         return [Sample(row) for row in self.drawn]
+
+
+def scaled_draws(draws: Floats, scale: Floats) -> Floats:
+    parts = draws[:-1] * scale[:, None]
+    return read_only(np.vstack([parts, parts.sum(axis=0)]))
 
 
 def draws_table(triangle: Triangle, draws: Floats) -> Table:

@@ -7,8 +7,8 @@ from numpy.typing import ArrayLike
 
 from xl_reserve import checks
 from xl_reserve.arrays import Floats
-from xl_reserve.development.pattern import Selection
 from xl_reserve.methods.schedule import period_times, unpaid, yearly
+from xl_reserve.methods.selected import Booking
 from xl_reserve.methods.spot_curve import Curve, RatesLike
 from xl_reserve.notes import assumed, method
 from xl_reserve.uncertainty.distributions import CONFIDENCE
@@ -30,7 +30,7 @@ def cost_of_capital(
     distribution: str = "lognormal",
     timing: str = "middle",
     dev_months: int | None = None,
-    **selection: Unpack[Selection],
+    **selection: Unpack[Booking],
 ) -> Valuation:
     """margin = cost_rate x the sum over years t of max(taper^t, taper_floor) x capital(t), discounted from t + 1.
 

@@ -6,10 +6,11 @@ import numpy as np
 
 from xl_reserve import checks
 from xl_reserve.arrays import Floats, divide
-from xl_reserve.development.pattern import Pattern, Selection
+from xl_reserve.development.pattern import Pattern
 from xl_reserve.errors import InputError, MethodError
 from xl_reserve.methods.reserves import Reserves
 from xl_reserve.methods.schedule import period_ends, period_times, unpaid
+from xl_reserve.methods.selected import Booking
 from xl_reserve.methods.spot_curve import Curve, RatesLike
 from xl_reserve.notes import Note, ignored, method, notes_column
 from xl_reserve.results import Result, table
@@ -77,7 +78,7 @@ def discount(
     payment_pattern: str = "projected",
     beta_years: float | None = None,
     dev_months: int | None = None,
-    **selection: Unpack[Selection],
+    **selection: Unpack[Booking],
 ) -> Discounted:
     """``liability`` is a paid triangle, any method's result, or payments by period. ``speed`` divides their times.
 

@@ -7,9 +7,9 @@ from numpy.typing import ArrayLike
 
 from xl_reserve import checks
 from xl_reserve.arrays import divide
-from xl_reserve.development.pattern import Selection
 from xl_reserve.errors import InputError
 from xl_reserve.methods.schedule import yearly
+from xl_reserve.methods.selected import Booking
 from xl_reserve.methods.spot_curve import Curve, RatesLike
 from xl_reserve.notes import method, warning
 from xl_reserve.uncertainty.distributions import CONFIDENCE
@@ -31,7 +31,7 @@ def fair_value(
     one_year_cv: float | None = None,
     distribution: str = "lognormal",
     dev_months: int | None = None,
-    **selection: Unpack[Selection],
+    **selection: Unpack[Booking],
 ) -> Valuation:
     """Wacek's capital keeps the fair value, margin included, funded a year on. Backwards from the last year:
 

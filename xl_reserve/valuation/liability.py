@@ -1,5 +1,6 @@
 """What is known of a liability's timing and risk, whichever form it came in."""
 
+import contextlib
 import math
 from dataclasses import astuple, dataclass, replace
 from typing import Any, TypeAlias
@@ -8,11 +9,14 @@ import numpy as np
 
 from xl_reserve import checks
 from xl_reserve.arrays import Floats
+from xl_reserve.calibrated.recommended import recommended_range
+from xl_reserve.calibrated.sampler import outside_notes
 from xl_reserve.development.pattern import Selection
-from xl_reserve.errors import InputError
-from xl_reserve.methods.chain_ladder import chain_ladder
+from xl_reserve.errors import InputError, MethodError
+from xl_reserve.methods.chain_ladder import chain_reserve
 from xl_reserve.methods.reserves import Reserves
 from xl_reserve.methods.schedule import CashFlows
+from xl_reserve.methods.selected import RECENTRINGS, Booking, booked, only_selection, risk_scale
 from xl_reserve.models.fitting.model import Model
 from xl_reserve.notes import Note, assumed, method, warning
 from xl_reserve.tables import Label
@@ -50,7 +54,10 @@ LiabilityLike: TypeAlias = Any  # A paid triangle, a method's result, one of the
 
 @dataclass(frozen=True, eq=False)
 class Liability:
-    """``reserves`` is there if the payments are known by origin, and ``selection`` if they came from a triangle."""
+    """``reserves`` is there if the payments are known by origin, and ``selection`` if they came from a triangle.
+
+    ``risk_scale`` then takes chain ladder's errors to those of the reserve that is valued.
+    """
 
     flows: CashFlows | None = None
     draws: Draws | None = None
@@ -58,6 +65,7 @@ class Liability:
     reserves: Reserves | None = None
     selection: Selection | None = None
     notes: tuple[Note, ...] = ()
+    risk_scale: float = 1.0
 
     @property
     def payments(self) -> Floats:
@@ -73,7 +81,7 @@ class Liability:
 def as_liability(
     liability: LiabilityLike,
     companion: LiabilityLike | None,
-    selection: Selection,
+    selection: Booking,
     *,
     dev_months: int | None = None,
     bare_draws: bool = False,
@@ -83,9 +91,13 @@ def as_liability(
 
     ``timed`` says that the caller's figures depend on when the payments fall.
     """
+    recentre = checks.choice("recentre", selection.get("recentre", "scale"), RECENTRINGS)
     first = _one("liability", liability, selection, dev_months, bare_draws)
     notes = list(first.notes)
-    if first.selection is None and (unused := [name for name, value in selection.items() if value is not None]):
+    if first.selection is None and selection.get("ultimates") is not None:
+        raise InputError("ultimates needs the paid triangle as liability. Give that, with the risk as companion.")
+    unused = [name for name, value in selection.items() if value is not None and name != "recentre"]
+    if first.selection is None and unused:
         notes.append(assumed(f"Ignored, as liability is not a triangle: {some(unused)}."))
     if timed and first.reserves:
         notes += guessed_years(first.reserves.triangle)
@@ -104,19 +116,19 @@ def as_liability(
         text = f"The payments add to {total:,.6g}, but the outcomes average {mean:,.6g}."
         notes.append(warning(f"{text} The reserve is the liability's, and the companion is brought into line."))
     if first.flows:
-        risk = recentred(risk, total)
+        risk = recentred(risk, total, recentre)
     elif total:
         flows = replace(flows, payments=flows.payments * (mean / total))
     notes += [note for note in second.notes if note.kind == "Warning"]
     return Liability(replace(flows, unpaid_se=None), risk.draws, risk.moments, first.reserves, None, tuple(notes))
 
 
-def recentred(risk: Liability, total: float) -> Liability:
+def recentred(risk: Liability, total: float, recentre: str = "scale") -> Liability:
     """The same risk about another mean: scaled, which keeps its CV, or shifted unless both means are positive."""
     if risk.moments is None:
         return risk
     mean, sd, one_year_sd = astuple(risk.moments)
-    scale = total / mean if min(total, mean) > 0 else 1.0
+    scale = total / mean if min(total, mean) > 0 and recentre == "scale" else 1.0
     moments = Moments(total, scale * sd, None if one_year_sd is None else scale * one_year_sd)
     if risk.draws is None:
         return replace(risk, moments=moments)
@@ -128,7 +140,7 @@ def replaced_risk(known: Liability, option: str) -> list[Note]:
     return [assumed(f"{option} replaces the risk that was given with the liability.")] if known.moments else []
 
 
-def _one(name: str, given: LiabilityLike, selection: Selection, dev_months: int | None, bare_draws: bool) -> Liability:
+def _one(name: str, given: LiabilityLike, selection: Booking, dev_months: int | None, bare_draws: bool) -> Liability:
     if not isinstance(given, Reserves | Triangle | CashFlows | Draws | Moments):
         values = checks.array(name, given)
         if values.ndim == 2 and min(values.shape) > 1:
@@ -136,15 +148,7 @@ def _one(name: str, given: LiabilityLike, selection: Selection, dev_months: int 
         else:
             given = Draws(("Total",), values[~np.isnan(values)][None]) if bare_draws else CashFlows(values.ravel())
     if isinstance(given, Triangle):
-        projected = chain_ladder(given, **selection)
-        if given.latest_column.min() == len(projected.pattern.steps):
-            raise InputError(
-                f'{name} is a full grid, so nothing is unpaid. For a Projection, give its "Cash flows" table instead.'
-            )
-        ladder = _from_reserves(projected)
-        return replace(
-            ladder, selection=selection, notes=(*ladder.notes, method("The triangle is taken as paid amounts."))
-        )
+        return _from_triangle(name, given, selection)
     if isinstance(given, Reserves):
         return _from_reserves(given)
     if isinstance(given, CashFlows):
@@ -165,12 +169,31 @@ def _one(name: str, given: LiabilityLike, selection: Selection, dev_months: int 
     return Liability(
         draws=given,
         moments=Moments(float(total.mean()), float(total.std(ddof=1))),
-        notes=tuple(few * (len(total) < 100)),
+        notes=tuple(few) if len(total) < 100 else (),
     )
 
 
+def _from_triangle(name: str, triangle: Triangle, booking: Booking) -> Liability:
+    reserves, selection = booked(triangle.as_paid("A present value or a margin"), **booking), only_selection(booking)
+    if reserves.triangle.latest_column.min() == len(reserves.pattern.steps):
+        raise InputError(
+            f'{name} is a full grid, so nothing is unpaid. For a Projection, give its "Cash flows" table instead.'
+        )
+    known, scale = _from_reserves(reserves), 1.0
+    notes = [*known.notes, method("The triangle is taken as paid amounts.")]
+    if booking.get("ultimates") is not None or reserves.triangle.earned.min() < 1:
+        ladder = float(chain_reserve(reserves.pattern).sum())
+        recentre = checks.choice("recentre", booking.get("recentre", "scale"), RECENTRINGS)
+        scale = risk_scale(ladder, reserves.total_reserve, recentre, notes)
+    if booking.get("ultimates") is not None:
+        with contextlib.suppress(MethodError):
+            around = recommended_range(triangle, **booking | {"ultimates": None, "part_period": "earned"})
+            notes += outside_notes(reserves.total_reserve, around.total_law, "chain ladder's")
+    return replace(known, selection=selection, notes=tuple(notes), risk_scale=scale)
+
+
 def _from_reserves(result: Reserves) -> Liability:
-    triangle, names = result.triangle, origin_names(result.triangle)
+    triangle, names = result.triangle.as_paid("A present value or a margin"), origin_names(result.triangle)
     unpaid_se = np.array(result.table("By period").column("Unpaid SE")[:-1]) if isinstance(result, Model) else None
     moments = None
     if isinstance(result, OneYear):

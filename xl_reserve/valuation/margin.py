@@ -7,9 +7,10 @@ import numpy as np
 
 from xl_reserve import checks
 from xl_reserve.arrays import Floats, divide
-from xl_reserve.development.pattern import Selection
 from xl_reserve.errors import InputError
+from xl_reserve.methods.part_period import is_unearned_warning
 from xl_reserve.methods.schedule import period_times
+from xl_reserve.methods.selected import Booking
 from xl_reserve.methods.spot_curve import Curve, RatesLike
 from xl_reserve.notes import Note, assumed, ignored, method, notes_column, warning
 from xl_reserve.results import Result, table
@@ -130,7 +131,7 @@ def margins(
     dev_months: int | None = None,
     sims: int = SIMS,
     seed: int = SEED,
-    **selection: Unpack[Selection],
+    **selection: Unpack[Booking],
 ) -> Margins:
     """Five margins side by side. A parameter that is omitted is the one that gives ``margin_level`` for a normal.
 
@@ -208,11 +209,11 @@ def drawn(known: Liability, cv: float | None, family: str, sims: int, seed: int,
         return known.draws
     if known.reserves and known.selection is not None:
         simulated = bootstrap(known.reserves.triangle, sims=sims, seed=seed, **known.selection)
-        notes += [note for note in simulated.notes if note.origin is None]
-        notes.append(method("The outcomes are the bootstrap's, shifted to the chain ladder reserve."))
-        return Draws(
-            simulated.triangle.origins, simulated.draws.T + (known.reserves.reserve - simulated.reserve)[:, None]
-        )
+        notes += [note for note in simulated.notes if note.origin is None and not is_unearned_warning(note)]
+        notes.append(method("The outcomes are the bootstrap's, with their mean moved to the reserve."))
+        scale = known.risk_scale
+        shift = known.reserves.reserve - scale * simulated.reserve
+        return Draws(simulated.triangle.origins, scale * simulated.draws.T + shift[:, None])
     if known.moments is None:
         raise InputError(NO_RISK.format("reserve_cv"))
     points = even_points(Matched(known.moments.mean, known.moments.sd, family), _POINTS)

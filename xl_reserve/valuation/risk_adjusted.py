@@ -7,8 +7,8 @@ from numpy.typing import ArrayLike
 
 from xl_reserve import checks
 from xl_reserve.arrays import Floats, divide
-from xl_reserve.development.pattern import Selection
 from xl_reserve.methods.schedule import unpaid
+from xl_reserve.methods.selected import Booking
 from xl_reserve.methods.spot_curve import Curve, RatesLike
 from xl_reserve.notes import method
 from xl_reserve.uncertainty.distributions import CONFIDENCE, FAMILIES
@@ -28,7 +28,7 @@ def risk_adjusted(
     reserve_cv: float | None = None,
     distribution: str = "lognormal",
     dev_months: int | None = None,
-    **selection: Unpack[Selection],
+    **selection: Unpack[Booking],
 ) -> Valuation:
     """The price at which a buyer earns ``cost_rate`` over the risk-free rate, while holding risk-free assets equal to
     the quantile of all that is unpaid. Payments are spread evenly over each period, and the solution is exact.

@@ -5,6 +5,7 @@ import numpy as np
 from xl_reserve import checks
 from xl_reserve.arrays import Floats, divide
 from xl_reserve.errors import InputError
+from xl_reserve.methods.part_period import is_unearned_warning
 from xl_reserve.methods.schedule import Schedule, unpaid, yearly
 from xl_reserve.notes import Note, assumed, method
 from xl_reserve.text import percent
@@ -28,13 +29,13 @@ def one_year_errors(known: Liability, cv: float | None, notes: list[Note]) -> Fl
             tail_sigma=0,
             tail_se=0,
         )
-        notes += [note for note in errors.notes if note.origin is None and note.kind == "Warning"]
+        notes += [note for note in errors.notes if _concerns_errors(note)]
         notes.append(method("One-year errors are Merz and Wuthrich's for each future year."))
         if not np.allclose(errors.factors, known.reserves.pattern.within):
             notes.append(assumed("One-year errors are those of volume-weighted factors, not of the selected ones."))
         _tail_note(known, notes)
         found = np.sqrt(yearly(ResultVariances.of(errors.pattern, errors.scatter).total[:, -1], known.months))
-        return np.append(found, np.zeros(len(left)))[: len(left)]
+        return known.risk_scale * np.append(found, np.zeros(len(left)))[: len(left)]
     if known.moments is None:
         raise InputError(NO_RISK.format("one_year_cv"))
     if (first := known.moments.one_year_sd) is not None:
@@ -64,10 +65,10 @@ def unpaid_quantiles(known: Liability, level: float, cv: float | None, family: s
         errors = known.flows.unpaid_se
     elif known.reserves and known.selection is not None:
         fitted = mack(known.reserves.triangle, tail_sigma=0, tail_se=0, **known.selection)
-        notes += [note for note in fitted.notes if note.origin is None and note.kind == "Warning"]
+        notes += [note for note in fitted.notes if _concerns_errors(note)]
         notes.append(method("The errors of what is unpaid at each date follow Mack's model."))
         _tail_note(known, notes)
-        errors = _mack_unpaid_errors(fitted)
+        errors = known.risk_scale * np.append(_mack_unpaid_errors(fitted), np.zeros(len(left)))[: len(left)]
     elif known.moments:
         notes.append(assumed("Later dates keep today's ratio of risk to what is unpaid, which usually understates it."))
         shares = np.abs(divide(left, left[0], 0.0))
@@ -86,6 +87,10 @@ def _mack_unpaid_errors(errors: Mack) -> Floats:
     schedule, latest_age = Schedule.of(errors.pattern), errors.triangle.latest_column
     starts = (latest_age + (schedule.future & (schedule.period < at)).sum(axis=1) for at in range(schedule.periods))
     return np.array([errors.window_se(start, np.full(len(start), len(errors.pattern.steps))) for start in starts])
+
+
+def _concerns_errors(note: Note) -> bool:
+    return note.origin is None and note.kind == "Warning" and not is_unearned_warning(note)
 
 
 def _tail_note(known: Liability, notes: list[Note]) -> None:

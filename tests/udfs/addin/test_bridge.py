@@ -77,13 +77,13 @@ def test_only_a_1904_workbook_sends_dates_as_dates(excel, uses_1904, kind):
 
 
 def test_the_wizard_simulates_nothing_and_never_shows_zero(excel):
-    excel.host.wizard = True
+    excel.host.wizard, excel.host.calling = True, "M5"
     assert excel.formula('XLR_BOOTSTRAP(Range("A1:K11"))') == NA
     assert not excel.host.servers
-    assert excel.formula("XlrSkipped") is True
     assert excel.formula('XLR_MACK(Range("A1:K11"), "Total latest")') == 160987
     excel.app.run("XlrAfterOpen")
-    assert excel.formula("XlrSkipped") is False
+    excel.app.run("XlrAfterOpen")
+    assert excel.book.dirtied == ["$M$5"]
 
 
 def test_python_that_has_stopped_is_started_again(excel):
@@ -94,7 +94,8 @@ def test_python_that_has_stopped_is_started_again(excel):
 
 
 @pytest.mark.parametrize(
-    ("setting", "cause"), [("can_start", "xl-reserve doctor"), ("windows", "need Excel for Windows")]
+    ("setting", "cause"),
+    [("can_start", 'python.exe" -m xl_reserve_udfs doctor'), ("windows", "need Excel for Windows")],
 )
 def test_without_python_the_result_is_an_error_with_a_reason(excel, setting, cause):
     setattr(excel.host, setting, False)

@@ -1,5 +1,6 @@
 """Install, uninstall and doctor, on the folders of a pretended Windows and macOS."""
 
+import re
 import sys
 
 import pytest
@@ -14,6 +15,8 @@ from xl_reserve_udfs.addin.xlwings_module import xlwings_version
 
 @pytest.fixture(params=["win32", "darwin"])
 def system(request, tmp_path, monkeypatch):
+    if sys.platform == "win32" and request.param == "darwin":
+        pytest.skip("Windows' paths cannot stand for those of macOS")
     monkeypatch.setattr("xl_reserve_udfs.addin.places.system", lambda: request.param)
     for name, folder in (("HOME", tmp_path), ("USERPROFILE", tmp_path), ("APPDATA", tmp_path / "AppData")):
         monkeypatch.setenv(name, str(folder))
@@ -93,7 +96,7 @@ def test_doctor_before_and_after_installing(system):
     result = run("doctor")
     assert result.exit_code == 1
     assert {"Add-in", "Configuration"} <= set(faults())
-    assert "run xl-reserve install" in result.stdout
+    assert f'run: "{sys.executable}" -m xl_reserve_udfs install' in result.stdout
     run("install")
     # This is not really Windows, so its DLLs and pywin32 are absent.
     assert set(faults()) == ({"DLL", "pywin32"} if system == "win32" and sys.platform != "win32" else set())
@@ -176,3 +179,12 @@ def test_doctor_starts_the_configured_interpreter_and_looks_for_its_dlls(system,
     configure(INTERPRETER_WIN=str(python))
     assert list(faults()) == ["Interpreter"]
     assert cause in faults()["Interpreter"]
+
+
+@pytest.mark.parametrize("system", ["win32"], indirect=True)
+@pytest.mark.parametrize("package", ["scipy", "formualizer"])
+def test_doctor_names_a_package_that_only_some_work_loads(system, tmp_path, monkeypatch, package):
+    run("install")
+    (tmp_path / f"{package}.py").write_text("raise ImportError('DLL load failed')")
+    monkeypatch.setenv("PYTHONPATH", str(tmp_path))
+    assert re.search(f"{package}.*DLL load failed", faults()["Interpreter"])

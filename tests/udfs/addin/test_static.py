@@ -6,6 +6,8 @@ from xml.etree import ElementTree
 
 import pytest
 import pyvbaanalysis as vba
+from pyopenvba.cfb import CFB
+from pyopenvba.vba import parse_vba_project
 from pyvbaanalysis.parser import parse_module
 
 from hosts.vba import Host
@@ -57,7 +59,7 @@ def test_no_compiler_constant_is_negated(modules):
     """One that is on is 1, so "#If Not Mac" holds on macOS too, where the Windows code does not compile."""
     ours = [name for name in modules if name.startswith(("Xlr", "ThisWorkbook"))]
     conditions = {found for name in ours for found in re.findall(r"(?m)^\s*#(?:Else)?If (.*) Then", modules[name])}
-    assert conditions == {"Mac", "Mac = 0"}
+    assert conditions == {"Mac", "Mac = 0", "Win64"}
 
 
 def test_every_block_is_closed(modules):
@@ -113,7 +115,7 @@ def test_no_workbook_can_choose_the_program_or_the_imports(modules):
     source = modules["xlwings"]
     assert "ActiveWorkbook" not in source
     assert 'PROJECT_NAME As String = "xl_reserve"' in source
-    assert re.findall(r" -B (\S+)", source) == ["-P", "-P"]
+    assert re.findall(r"(\S+) -c ", source) == ["-P", "-P"]
     assert "Copyright (C) 2014-present, Zoomer Analytics" in source
 
 
@@ -146,3 +148,18 @@ def test_an_xlwings_that_the_edits_no_longer_fit_is_refused(old, new):
 
 def test_a_build_is_repeatable(addin):
     assert addin_bytes() == addin.read_bytes()
+
+
+def test_no_standard_module_declares_a_dll_function(modules):
+    assert [name for name, source in modules.items() if re.search(r"(?m)^[^']*\bDeclare ", source)] == ["XlrNative"]
+    assert "VB_Creatable = False" in modules["XlrNative"]
+
+
+def test_nothing_recalculates_other_workbooks(modules):
+    assert not re.search(r"Application\.Calculate(Full|\b)", "".join(modules.values()))
+
+
+def test_the_project_has_no_compiled_code_as_ms_ovba_asks(addin):
+    storage = CFB.from_bytes(zipfile.ZipFile(addin).read("xl/vbaProject.bin"))
+    assert storage.get_stream_in_storage("VBA", "_VBA_PROJECT").hex() == "cc61ffff000000"
+    assert {module.text_offset for module in parse_vba_project(storage).modules} == {0}

@@ -74,6 +74,8 @@ def test_copy_for_sharing_flattens_the_copy_and_not_the_original(excel):
     excel.click("XlrOnShare")
     [(book, sheet)] = excel.host.flattened
     assert (book is excel.book, sheet) == (False, "Sheet1")
+    assert (excel.host.security_on_opening, excel.formula("Application.AutomationSecurity")) == (3, 1)
+    assert [(each, name.endswith(".xlsx")) for each, name in excel.host.stripped] == [(book, True)]
     assert "values only" in excel.host.told[0]
     assert not list(excel.host.jobs.iterdir())
 

@@ -65,7 +65,7 @@ def test_one_stray_cell_in_the_far_corner(tmp_path):
         ("2020,12,1\n", 1_048_577, "1,048,576 rows"),
         ("5,7\n", 5000, "limit is 600 origins"),
         ("5," * 5000 + "\n", 3, "limit is 600 ages"),
-        ("," * 30_000_000, 1, "too many"),
+        ("5," * 15_000_000, 1, "too many"),
     ],
     ids=["rows", "origins", "ages", "cells"],
 )

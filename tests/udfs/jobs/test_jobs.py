@@ -55,7 +55,7 @@ def test_a_report_asks_for_what_it_lacks_and_arrives_as_new_sheets(excel):
     excel.host.answers = ["K2:K9", "50%", "5%", "0,03", "0.04"]
     excel.click("XlrOnReport", "report")
     excel.wait()
-    assert (excel.host.told, len(excel.host.prompts)) == ([], 5)
+    assert (excel.host.told, len(excel.host.prompts), len(excel.host.workers)) == ([], 5, 1)
     assert excel.sheet_names() == ["Sheet1", *SHEETS]
     expected = xr.bornhuetter_ferguson(CLARK, xr.sample_vector("clark-exposure"), 0.5).total_reserve
     assert row_of(report(excel)["Summary"], "Bornhuetter-Ferguson")[1] == pytest.approx(expected)
@@ -231,16 +231,16 @@ def test_a_selection_in_several_pieces_is_refused_in_plain_words(excel):
 
 
 def test_simulations_passed_over_while_a_template_loads_are_calculated_afterwards(excel):
-    excel.statement("XlrSkipped = True")
+    excel.statement('Tools.CalculateLater Range("M5")')
     excel.click("XlrOnNewWorkbook", "help")
     excel.wait()
-    assert excel.formula("XlrSkipped") is False
+    assert excel.book.dirtied == ["$M$5"]
 
 
 def test_python_that_does_not_start_is_reported(excel):
     excel.host.can_start = False
     excel.click("XlrOnReport", "report")
-    assert "xl-reserve doctor" in excel.host.told[0]
+    assert '"C:\\tools\\python.exe" -m xl_reserve_udfs doctor' in excel.host.told[0]
     assert_untouched(excel)
 
 
@@ -255,6 +255,7 @@ def test_new_workbooks(excel, tag, sheet):
     assert not list(excel.host.jobs.iterdir())
 
 
+@pytest.mark.skipif(sys.platform == "win32", reason="pretends to be macOS")
 def test_the_command_that_excel_runs_returns_and_leaves_a_worker(modules, tmp_path):
     jobs = tmp_path / "Library/Containers/com.microsoft.Excel/Data" / JOBS
     for job in ("7", "6"):
@@ -303,3 +304,49 @@ def test_a_portfolio_takes_every_sheet_and_not_its_own_earlier_report(excel):
         excel.wait()
         assert "of the 2 segments" in excel.host.prompts[-1]
         assert row_of(list(report(excel).values())[1], "Total")[1] == pytest.approx(52135.228 + 11241.458)
+
+
+def test_a_portfolio_sends_neither_formatted_blanks_nor_hidden_sheets(excel):
+    excel.statement('Range("K2:K9").ClearContents: Range("Z300").NumberFormat = "0.0"')
+    excel.statement('ActiveWorkbook.Sheets.Add: ActiveSheet.Name = "Old"')
+    excel.fill(cells("raa"))
+    excel.statement('Sheets("Sheet1").Activate: Sheets("Old").Visible = False: Range("B2").Select')
+    assert excel.formula("ActiveSheet.UsedRange.Address") == "$A$1:$Z$300"
+    excel.click("XlrOnReport", "portfolio")
+    [request] = excel.host.jobs.glob("*/request.txt")
+    assert [given.source for given in read_request(request).grids.values()] == ["Sheet1!A1:I9"]
+    excel.wait()
+    assert "Left out as hidden: Old" in excel.host.told[0]
+
+
+def test_answers_that_come_after_the_worker_has_left_start_another(excel):
+    impatient = "import sys, pathlib, xl_reserve_udfs.jobs.worker as w; w.ANSWER_SECONDS = 0; "
+    command = [sys.executable, "-c", impatient + "w.run(pathlib.Path(sys.argv[1]))"]
+    excel.host.start_worker = lambda folder: subprocess.Popen([*command, folder])
+    excel.click("XlrOnReport", "report")
+    excel.host.workers[0].wait(60)
+    excel.wait()
+    assert (len(excel.host.workers), excel.sheet_names()) == (2, ["Sheet1", *SHEETS])
+
+
+def test_a_worker_that_waits_for_answers_ends_on_cancel(excel):
+    excel.click("XlrOnReport", "report")
+    while not excel.is_asked():
+        assert excel.host.workers[0].poll() is None
+        time.sleep(0.05)
+    excel.click("XlrOnCancel")
+    assert excel.host.workers[0].wait(30) == 0
+
+
+def test_the_launcher_loads_no_mathematics():
+    code = "import sys, xl_reserve_udfs.jobs.launch; print(*sys.modules)"
+    loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()
+    assert "xl_reserve_udfs.addin.places" in loaded
+    assert not {"numpy", "xlwings", "xl_reserve"} & set(loaded)
+
+
+def test_our_formulas_in_a_new_workbook_are_calculated_again(excel):
+    excel.host.formula_in_new = "=XLR_VERSION()"
+    excel.click("XlrOnNewWorkbook", "help")
+    excel.wait()
+    assert excel.value_of("ActiveWorkbook").dirtied == ["$A$1"]

@@ -7,7 +7,7 @@ import zipfile
 from pathlib import Path
 
 from xl_reserve_udfs.addin.wrappers import description_module, ribbon, source, wrapper_module
-from xl_reserve_udfs.addin.xlwings_module import PROJECT, edited, xlwings_file
+from xl_reserve_udfs.addin.xlwings_module import PROJECT, edited, xlwings_file, xlwings_version
 from xl_reserve_udfs.files.saving import marked, repacked
 
 FILE_NAME = f"{PROJECT}.xlam"  # Workbooks link to this name, so it never changes.
@@ -27,6 +27,7 @@ def modules() -> dict[str, str]:
         "Dictionary.cls": xlwings_file("addin/Dictionary.cls").read_text(encoding="cp1252"),
         "XlrFunctions.bas": wrapper_module(),
         "XlrDescriptions.bas": description_module(),
+        "XlrNative.cls": source("vba/XlrNative.cls").replace("XLWINGS_VERSION", xlwings_version()),
         **{name: source(f"vba/{name}") for name in ours},
     }
 
@@ -62,8 +63,9 @@ def addin_bytes() -> bytes:
                 else:
                     project.add_module(name, _crlf(text))
             project.delete_module("Module1")
+            addin.set_module("Sheet1", "Option Explicit\r\n")  # This drops the compiled code that it came with.
             addin.save()
-        return marked(repacked(path.read_bytes(), _with_ribbon))
+        return marked(repacked(path.read_bytes(), _finished))
 
 
 def _with_class_header(name: str, text: str) -> str:
@@ -79,7 +81,21 @@ def _crlf(text: str) -> str:
     return text.replace("\n", "\r\n")
 
 
-def _with_ribbon(parts: dict[str, bytes]) -> dict[str, bytes]:
+def _without_cache(project: bytes) -> bytes:
+    """MS-OVBA 2.3.4.1 asks a writer for version 0xFFFF and no compiled cache.
+
+    pyopenvba keeps the version of the Office that made its blank project, and fills the cache with zeros. An Office
+    of that version may trust a cache, whereas none matches 0xFFFF, so every one compiles from the source.
+    """
+    from pyopenvba.cfb import CFB
+
+    storage = CFB.from_bytes(project)
+    storage.write_stream_in_storage("VBA", "_VBA_PROJECT", bytes.fromhex("cc61 ffff 00 0000"))
+    return storage.to_bytes()
+
+
+def _finished(parts: dict[str, bytes]) -> dict[str, bytes]:
+    parts["xl/vbaProject.bin"] = _without_cache(parts["xl/vbaProject.bin"])
     parts[_RIBBON] = ribbon().encode()
     parts["_rels/.rels"] = parts["_rels/.rels"].replace(b"</Relationships>", _RELATIONSHIP.encode())
     properties = re.sub(

@@ -13,20 +13,27 @@ from xl_reserve.version import __version__
 from xl_reserve_udfs.addin.build import FILE_NAME, build_id, built_id
 from xl_reserve_udfs.addin.config import read_config
 from xl_reserve_udfs.addin.install import STORE_REMEDY, is_hidden_from_excel, script_name
-from xl_reserve_udfs.addin.places import Places
+from xl_reserve_udfs.addin.places import Places, command
 from xl_reserve_udfs.addin.xlwings_module import xlwings_version
 
-_INSTALL = "Close Excel, and run xl-reserve install."
+_INSTALL = f"Close Excel, and run: {command('install')}"
+# Most of these load only when a method or a file needs them.
+_NEEDED = """
+    numpy scipy.linalg scipy.optimize scipy.special scipy.stats pandas formualizer python_calamine xlrd openpyxl
+    xlsxwriter charset_normalizer threadpoolctl dateutil xlwings xl_reserve
+"""
 # It never exits normally. xlwings' exit hook kills each Excel that shows no workbook, or on macOS drives Excel.
 _PROBE = """
-import os, traceback
+import os
 try:
+    for name in NEEDED:
+        __import__(name)
     import xlwings, xl_reserve, xl_reserve_udfs
     xl_reserve_udfs.XLR_MACK
     print(xl_reserve.__version__, xlwings.__version__, xlwings.has_pywin32)
     os._exit(0)
-except Exception:
-    traceback.print_exc()
+except Exception as error:
+    os.write(2, f"{name}: {error}".replace(os.linesep, " ").replace(chr(10), " ").encode())
     os._exit(1)
 """
 _SHELL_SYNTAX = re.compile(r"""[\s&()'"$;|<>`\\]""")  # xlwings' AppleScript does not quote the path.
@@ -62,7 +69,7 @@ def _addin(places: Places) -> Finding:
         return Finding(
             "Add-in",
             f"{path} is damaged, or is another file of that name.",
-            "Close Excel, and run xl-reserve install --force.",
+            f"{_INSTALL} --force",
         )
     if built != build_id():
         return Finding(
@@ -101,14 +108,14 @@ def _interpreter(places: Places, python: Path) -> Iterator[Finding]:
         yield Finding("Interpreter", f"Excel for Mac cannot start {python}, as its path has {sign} in it.", remedy)
         return
     try:
-        command = [str(python), "-P", "-u", "-c", _PROBE]
-        probe = subprocess.run(command, capture_output=True, text=True, errors="replace", timeout=120, check=False)
+        call = [str(python), "-P", "-u", "-c", _PROBE.replace("NEEDED", repr(_NEEDED.split()))]
+        probe = subprocess.run(call, capture_output=True, text=True, errors="replace", timeout=120, check=False)
         failure = (probe.stderr.strip().splitlines() or ["It stopped."])[-1] if probe.returncode else ""
     except (OSError, subprocess.TimeoutExpired) as error:
         failure = str(error)
     if failure:
         yield Finding(
-            "Interpreter", f"{python} cannot load the formulas: {failure}", f"Reinstall xl_reserve. {_INSTALL}"
+            "Interpreter", f"{python} cannot load what it needs. {failure}", f"Reinstall xl_reserve. {_INSTALL}"
         )
         return
     *versions, serves = probe.stdout.split()[-3:] or [""]
@@ -123,7 +130,7 @@ def _interpreter(places: Places, python: Path) -> Iterator[Finding]:
             yield Finding(
                 "pywin32",
                 "This package, by which Excel talks to Python, does not load.",
-                f'Run: "{python}" -m pip install --force-reinstall pywin32',
+                f"Reinstall xl_reserve. {_INSTALL}",
             )
 
 
@@ -132,9 +139,6 @@ def _dll(python: Path) -> Finding:
     names = [f"xlwings{bits}-{xlwings_version()}.dll" for bits in (32, 64)]
     absent = [name for name in names if not any((folder / name).is_file() for folder in python.parents[:2])]
     if absent:
-        remedy = (
-            "Install into a virtual environment, not with pip's --user. In one, run: "
-            f'"{python}" -m pip install --force-reinstall --no-deps xlwings=={xlwings_version()}'
-        )
+        remedy = "Install xl_reserve again, with uv tool install or into a virtual environment, not with pip's --user."
         return Finding("DLL", f"Formulas need {' and '.join(absent)}, beside {python} or one folder up.", remedy)
     return Finding("DLL", " and ".join(names))

@@ -2,6 +2,7 @@
 
 from xl_reserve.tables import Table
 from xl_reserve.version import __version__
+from xl_reserve_udfs.addin.places import command
 from xl_reserve_udfs.catalogue.registry import OPTIONS, functions, sections
 from xl_reserve_udfs.gathering.report import NAMES
 from xl_reserve_udfs.manual.help import economy_table, help_table
@@ -18,8 +19,8 @@ _GUIDE = {
     "Named ranges": "A report takes its inputs from these names: "
     f"{', '.join(' or '.join(each) for each in NAMES.values())}.",
     "Colleagues": "They need the add-in to calculate. For anyone else, click Copy for sharing.",
-    "Trouble": "Click Self-test, or enter xl-reserve doctor in the command window from which you installed. Formulas "
-    "need Windows; reports also work on macOS.",
+    "Trouble": f"Click Self-test, or enter this in Command Prompt or Terminal: {command('doctor')}",
+    "Systems": "Formulas need Windows. Reports also work on macOS.",
 }
 
 

@@ -5,8 +5,6 @@ import sys
 from dataclasses import dataclass
 from pathlib import Path
 
-from xl_reserve.errors import InputError
-
 JOBS = "xl_reserve_jobs"  # XlrHost.MakeFolder makes the same folder.
 
 
@@ -36,6 +34,11 @@ class Places:
         return "INTERPRETER_MAC" if self.scripts else "INTERPRETER_WIN"
 
 
+def command(arguments: str) -> str:
+    """Whole, since xl-reserve is seldom on the path."""
+    return f'"{sys.executable}" -m xl_reserve_udfs {arguments}'
+
+
 def system() -> str:
     return sys.platform
 
@@ -52,4 +55,6 @@ def places() -> Places:
             library / "Containers/com.microsoft.Excel/Data",
             library / "Application Scripts/com.microsoft.Excel",
         )
+    from xl_reserve.errors import InputError  # Excel waits for the launcher, which must not load the library.
+
     raise InputError("Excel runs on Windows and macOS only. Here, xl-reserve install --to DIR builds the add-in.")

@@ -10,6 +10,9 @@ from xl_reserve_udfs.templates.book import LiveBook, LiveSheet
 
 NOT_RUN = "NOT RUN"
 _RAA = 'XLR_SAMPLE("raa")'
+_UNBOUND = "ISERROR(XLR_VERSION())"
+_REPAIR = "Excel cannot reach the functions. Click Repair formulas, and see Installation below."
+_REPORT = "The functions run, but this answer is wrong. Please report it."
 _CHECKS = {
     "Mack's reserve for RAA is 52,135": f'ROUND(XLR_MACK({_RAA},"Total Reserve"),0)=52135',
     "Its standard error is 26,909": f'ROUND(XLR_MACK({_RAA},"Total SE"),0)=26909',
@@ -45,6 +48,7 @@ def draw(book: LiveBook) -> None:
     for row, (claim, condition) in enumerate(_CHECKS.items(), 5):
         sheet.put(f"A{row}", claim, "row")
         sheet.put(f"B{row}", f'=IF(IFERROR({condition},FALSE),"pass","FAIL")', "row")
+        sheet.put(f"C{row}", f'=IF(B{row}="FAIL",IF({_UNBOUND},"{_REPAIR}","{_REPORT}"),"")', "row")
         book.saved[sheet.name, row - 1, 1] = NOT_RUN  # Only Excel's own result may read as a pass.
     row = _installation(sheet, len(_CHECKS) + 6)
     sheet.header(f"A{row}", "To check by eye", "", "", left=3)

@@ -8,15 +8,29 @@ from pathlib import Path
 from xl_reserve.errors import InputError
 
 PROJECT = "xl_reserve"
+WITHOUT_PANDAS = "sys.modules['pandas']=None;import xlwings;del sys.modules['pandas'];"
 
 _PROCEDURE = re.compile(r"^(?:(?:Public|Private) )?(Function|Sub) \w+\((?:.* _\n)*.*\n", re.MULTILINE)
+_DECLARE = re.compile(r"^.*\bDeclare .*\n", re.MULTILINE)
+_UNUSED_DLL_CALLS = re.compile(
+    r"^(?:Function NDims|Private Sub GetDLLVersion)\(.*?^End \w+\n", re.MULTILINE | re.DOTALL
+)
 _EDITS = [
     ('PROJECT_NAME As String = "myaddin"', f'PROJECT_NAME As String = "{PROJECT}"'),
     # Otherwise a sheet in the active workbook, or a file beside it, names the interpreter and the import path.
     ("ActiveWorkbook", "ThisWorkbook"),
-    # Otherwise Python imports even xlwings from the current folder. xlwings then puts that folder on the import
-    # path itself, so XlrHost also leaves a received workbook's folder first.
-    (" -B -c ", " -B -P -c "),
+    # Without -P, Python imports even xlwings from the current folder. xlwings then puts that folder on the import
+    # path itself, so XlrHost also leaves a received workbook's folder first. With -B, a Python whose installer
+    # compiled nothing would compile numpy and scipy at every start.
+    (" -B -c ", " -P -c "),
+    # Otherwise cmd.exe outlives a Python that cannot start, and Excel waits two minutes for it.
+    (" /K ", " /C "),
+    # Starting a job needs nothing of xlwings, and Excel waits for it.
+    ('-c ""import xlwings.utils;xlwings.utils.prepare_sys_path(\\""" & PYTHONPATH & "\\""); "', '-c """'),
+    # xlwings loads pandas only for converters that we never use, and that is half of its time to start.
+    ('"import xlwings.utils;xlwings', f'"{WITHOUT_PANDAS}import xlwings.utils;xlwings'),
+    ("XLPyDLLActivateAuto(", "Native.StartOrStop("),
+    ("LoadLibrary(", "Native.LoadDll("),
     # Otherwise RunPython reports success when there is no Python, and the add-in waits for it.
     ('MsgBox "Could not find Interpreter!", vbCritical', "ExecuteWindows = -1"),
     ('VB_Name = "xlwings"\n', 'VB_Name = "xlwings"\nOption Private Module\n'),
@@ -37,6 +51,7 @@ def xlwings_file(name: str) -> Path:
 
 def edited(source: str) -> str:
     """Each procedure also starts with a gate, since a formula such as =RunPython("...") could otherwise call it."""
+    source = _UNUSED_DLL_CALLS.sub("", _DECLARE.sub("", source))  # XlrNative declares the two that we need.
     for old, new in _EDITS:
         if old not in source:
             raise _unsupported(f"its VBA no longer holds {old.strip()}")

@@ -1,14 +1,27 @@
 """Ranges that have been tested on outcomes, for one book and for several."""
 
+from dataclasses import replace
 from typing import Any
 
 import xl_reserve
 from xl_reserve.tables import Label
 from xl_reserve.valuation.aggregate import Aggregate
-from xl_reserve_udfs.declaring.arguments import CORRELATION, EXPOSURE, SELECT, TAIL_FACTOR, TRIANGLE, Argument
+from xl_reserve_udfs.declaring.arguments import (
+    CORRELATION,
+    EXPOSURE,
+    INCURRED,
+    PAID,
+    SELECT,
+    TAIL,
+    TAIL_FACTOR,
+    TRIANGLE,
+    ULTIMATES,
+    Argument,
+)
 from xl_reserve_udfs.declaring.function import Function
 from xl_reserve_udfs.declaring.options import Option
 from xl_reserve_udfs.inputs.lines import read_line, read_lines
+from xl_reserve_udfs.inputs.names_and_values import yes_or_no
 
 _MORE = [f"line{number}" for number in range(2, 11)]
 
@@ -22,18 +35,30 @@ def _aggregate(lines: dict[Label, Any], correlation: Any, **given: Any) -> Aggre
 
 
 OPTIONS = [
+    Option("with_forecast", "no", "yes adds the forecast to Trials and Coverage, as incurred does.", yes_or_no),
     Option("systemic", "0.25", "The risk that the triangle does not show, as a part of the reserve."),
     Option("late_risk", "0.017", "Each open origin's risk of late movement, as a part of its ultimate."),
 ]
 
+_CASE_INCURRED = replace(INCURRED, help="Cumulative paid plus case reserves, without any bulk or IBNR reserves.")
+
 FUNCTIONS = [
     Function(
+        "XLR_FORECAST",
+        "A best estimate from paid, case reserves and premium, with a range that was tested on real outcomes.",
+        xl_reserve.forecast,
+        '=XLR_FORECAST(XLR_SAMPLE("charpentier-paid"), "Summary", , XLR_SAMPLE("charpentier-incurred"), '
+        'XLR_SAMPLE("charpentier-premium"))',
+        [PAID],
+        [_CASE_INCURRED, EXPOSURE, TAIL],
+    ),
+    Function(
         "XLR_RANGE",
-        "The recommended range: Mack's error with a systemic term, tested on real outcomes.",
+        "The range around chain ladder or your selected ultimates: Mack's error with a systemic term.",
         xl_reserve.recommended_range,
         '=XLR_RANGE(XLR_SAMPLE("taylor-ashe"))',
         [TRIANGLE],
-        [EXPOSURE, *SELECT],
+        [EXPOSURE, *SELECT, ULTIMATES],
     ),
     Function(
         "XLR_CSR",
@@ -49,7 +74,7 @@ FUNCTIONS = [
         xl_reserve.backtest,
         '=XLR_BACKTEST(XLR_SAMPLE("abc"), "Trials", "diagonals=2")',
         [TRIANGLE],
-        [EXPOSURE],
+        [EXPOSURE, _CASE_INCURRED],
         defaults={"diagonals": 3},
         meanings={"diagonals": "The triangle is cut back by 1, then 2, and so on to this many diagonals."},
     ),

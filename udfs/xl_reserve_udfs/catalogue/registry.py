@@ -6,6 +6,7 @@ from dataclasses import replace
 from xl_reserve.tables import Table
 from xl_reserve_udfs.catalogue import (
     basics,
+    booking,
     data,
     economics,
     models,
@@ -22,7 +23,7 @@ from xl_reserve_udfs.declaring.options import SHARED_OPTIONS
 from xl_reserve_udfs.inputs.vectors import read_word
 from xl_reserve_udfs.manual.help import help_table
 
-SUBJECTS_WITH_OPTIONS = (data, economics, models, ranges, reserving, review, special, valuation)
+SUBJECTS_WITH_OPTIONS = (booking, data, economics, models, ranges, reserving, review, special, valuation)
 OPTIONS = SHARED_OPTIONS | {option.name: option for subject in SUBJECTS_WITH_OPTIONS for option in subject.OPTIONS}
 
 
@@ -37,25 +38,31 @@ _HELP = Function(
     '=XLR_HELP("mack")',
     leading=[Argument("name", "A function's name, or options, or economy. Omit it to list the functions.", read_word)],
 )
-_SECTIONS = {
-    "Samples, help and triangles": [basics.SAMPLE, _HELP, *basics.FUNCTIONS],
-    "Data": data.FUNCTIONS,
-    "Reserving methods": reserving.FUNCTIONS,
-    "Ranges": ranges.FUNCTIONS,
+# The dozen that a review needs stand first, and not again under their subjects.
+_FOR_A_REVIEW = "TRIANGLE CHECK AVERAGES CHAIN_LADDER BF CAPE_COD FORECAST BLEND UNPAID RANGE DISCOUNT ROLL_FORWARD"
+_SUBJECTS = {
+    "Reserving methods": [*reserving.FUNCTIONS, *booking.METHODS],
+    "Expenses, reinsurance and exhibits": booking.CLOSE,
     "Selection and decision": review.SELECTION,
-    "Diagnostics": review.DIAGNOSTICS,
-    "Other projections": projections.FUNCTIONS,
-    "Models": models.FUNCTIONS,
-    "Errors for a valuation": valuation.ERRORS,
+    "Ranges": ranges.FUNCTIONS,
     "Present values and margins": valuation.VALUATION,
     "Nominal and economic value": economics.FUNCTIONS,
+    "Samples, help and triangles": [basics.SAMPLE, _HELP, *basics.FUNCTIONS, *data.FUNCTIONS],
+    "Diagnostics": review.DIAGNOSTICS,
+    "Errors for a valuation": valuation.ERRORS,
+    "Other projections": projections.FUNCTIONS,
+    "Models": models.FUNCTIONS,
     "Special books": special.FUNCTIONS,
 }
 
 
 @functools.cache
 def sections() -> dict[str, list[Function]]:
-    return {title: [replace(each, vocabulary=OPTIONS) for each in members] for title, members in _SECTIONS.items()}
+    left = {each.name: replace(each, vocabulary=OPTIONS) for members in _SUBJECTS.values() for each in members}
+    found = {"For a review": [left.pop(f"XLR_{name}") for name in _FOR_A_REVIEW.split()]}
+    for title, members in _SUBJECTS.items():
+        found[title] = [left[each.name] for each in members if each.name in left]
+    return found
 
 
 @functools.cache

@@ -3,9 +3,22 @@
 from typing import Any
 
 import xl_reserve
+from xl_reserve import checks
 from xl_reserve.errors import InputError
 from xl_reserve.methods.exposure import ExposureIndex
-from xl_reserve_udfs.declaring.arguments import ELR, EXPOSURE, FACTORS, SELECT, TAIL, TRIANGLE, WEIGHTS, Argument
+from xl_reserve_udfs.declaring.arguments import (
+    EARNED,
+    ELR,
+    EXPOSURE,
+    FACTORS,
+    LOSS_FACTORS,
+    RATE_FACTORS,
+    SELECT,
+    TAIL,
+    TRIANGLE,
+    WEIGHTS,
+    Argument,
+)
 from xl_reserve_udfs.declaring.function import Function
 from xl_reserve_udfs.declaring.options import Option
 from xl_reserve_udfs.inputs.vectors import ByPeriod, read_by_origin, read_by_period
@@ -16,7 +29,7 @@ _CLARK = 'XLR_SAMPLE("clark"), XLR_SAMPLE("clark-exposure")'
 def _exposure(premium: ByPeriod, rate_factors: ByPeriod | None = None, **options: Any) -> ExposureIndex:
     """The rows come back in the premium's order, so that they line up with its triangle."""
     amounts, newest_first, months = premium
-    if months and options.setdefault("origin_months", months) < months:
+    if months and checks.number("origin_months", options.setdefault("origin_months", months)) < months:
         raise InputError(f"origin_months is {options['origin_months']}, but the labels are {months} months apart.")
     rates = None
     if rate_factors:
@@ -47,7 +60,7 @@ FUNCTIONS = [
         xl_reserve.chain_ladder,
         '=XLR_CHAIN_LADDER(XLR_SAMPLE("clark"))',
         [TRIANGLE],
-        SELECT,
+        [*SELECT, EARNED],
     ),
     Function(
         "XLR_MACK",
@@ -55,7 +68,7 @@ FUNCTIONS = [
         xl_reserve.mack,
         '=XLR_MACK(XLR_SAMPLE("raa"))',
         [TRIANGLE],
-        SELECT,
+        [*SELECT, EARNED],
     ),
     Function(
         "XLR_BF",
@@ -63,7 +76,7 @@ FUNCTIONS = [
         xl_reserve.bornhuetter_ferguson,
         f"=XLR_BF({_CLARK}, 0.5)",
         [TRIANGLE, EXPOSURE, ELR],
-        SELECT,
+        [*SELECT, EARNED],
     ),
     Function(
         "XLR_BENKTANDER",
@@ -71,7 +84,7 @@ FUNCTIONS = [
         xl_reserve.benktander,
         f"=XLR_BENKTANDER({_CLARK}, 0.5)",
         [TRIANGLE, EXPOSURE, ELR],
-        SELECT,
+        [*SELECT, EARNED],
     ),
     Function(
         "XLR_CAPE_COD",
@@ -79,7 +92,7 @@ FUNCTIONS = [
         xl_reserve.cape_cod,
         f'=XLR_CAPE_COD({_CLARK}, "Summary", "decay=0.75")',
         [TRIANGLE, EXPOSURE],
-        SELECT,
+        [*SELECT, RATE_FACTORS, LOSS_FACTORS, EARNED],
     ),
     Function(
         "XLR_UNIFIED",
@@ -95,11 +108,12 @@ FUNCTIONS = [
                 may_be_blank=True,
             ),
         ],
-        [FACTORS, TAIL],
+        [FACTORS, TAIL, EARNED],
     ),
     Function(
         "XLR_EXPOSURE",
-        "An exposure index: premium at one rate level, and at each origin's own cost level.",
+        "An exposure index: premium at one rate level, and at each origin's own cost level. Its loss_trend weighs "
+        "origins differently from the trend of XLR_CAPE_COD. Do not use both.",
         _exposure,
         '=XLR_EXPOSURE(XLR_SAMPLE("clark-premium"), "Summary", "exposure_trend=0.03; loss_trend=0.06", '
         'XLR_SAMPLE("clark-rate-factors"))',
@@ -122,6 +136,6 @@ FUNCTIONS = [
         xl_reserve.bootstrap,
         '=XLR_BOOTSTRAP(XLR_SAMPLE("taylor-ashe"), "Percentiles")',
         [TRIANGLE],
-        SELECT,
+        [*SELECT, EARNED],
     ),
 ]

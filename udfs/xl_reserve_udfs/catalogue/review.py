@@ -18,6 +18,7 @@ from xl_reserve_udfs.declaring.arguments import (
 from xl_reserve_udfs.declaring.function import Function
 from xl_reserve_udfs.declaring.options import Option
 from xl_reserve_udfs.inputs.methods import read_method_weights, read_ultimates
+from xl_reserve_udfs.inputs.patterns import read_factors
 from xl_reserve_udfs.inputs.vectors import read_vector
 
 _RAA = 'XLR_SAMPLE("raa")'
@@ -67,7 +68,10 @@ SELECTION = [
         [TRIANGLE],
         [
             Argument(
-                "factors", "The last review's factors. A blank one is fitted without the new diagonal.", read_vector
+                "factors",
+                "The last review's factors. A blank one is fitted without the new diagonal.",
+                read_factors,
+                ("factor_kind",),
             )
         ],
         meanings={"last": "Refit each factor on only this many of the latest link ratios."},
@@ -82,7 +86,8 @@ SELECTION = [
             Argument(
                 "factors",
                 "Selected age-to-age factors. A blank one takes the volume-weighted average.",
-                read_vector,
+                read_factors,
+                ("factor_kind",),
                 may_be_blank=True,
             ),
         ],

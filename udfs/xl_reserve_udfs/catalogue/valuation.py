@@ -11,6 +11,7 @@ from xl_reserve_udfs.declaring.arguments import (
     TAIL,
     TAIL_FACTOR,
     TRIANGLE,
+    ULTIMATES,
     WEIGHTS,
     Argument,
 )
@@ -137,7 +138,7 @@ VALUATION = [
         xl_reserve.discount,
         f"=XLR_DISCOUNT({_MARINE}, 0.04)",
         [LIABILITY, RATES],
-        [COMPANION, *SELECT],
+        [COMPANION, *SELECT, ULTIMATES],
     ),
     Function(
         "XLR_MARGIN",
@@ -145,7 +146,7 @@ VALUATION = [
         xl_reserve.margins,
         '=XLR_MARGIN(XLR_SAMPLE("taylor-ashe"))',
         [LIABILITY],
-        [RATES, COMPANION, *SELECT],
+        [RATES, COMPANION, *SELECT, ULTIMATES],
     ),
     Function(
         "XLR_COST_OF_CAPITAL",
@@ -153,7 +154,7 @@ VALUATION = [
         xl_reserve.cost_of_capital,
         f"=XLR_COST_OF_CAPITAL({_MERZ}, 0.03)",
         [LIABILITY, RATES],
-        [COMPANION, *SELECT, _CAPITAL],
+        [COMPANION, *SELECT, _CAPITAL, ULTIMATES],
     ),
     Function(
         "XLR_FAIR_VALUE",
@@ -171,6 +172,7 @@ VALUATION = [
                 read_vector,
             ),
             Argument("stressed_unpaid", "For each year: the closing reserve in that stress.", read_vector),
+            ULTIMATES,
         ],
     ),
     Function(
@@ -183,6 +185,7 @@ VALUATION = [
             COMPANION,
             *SELECT,
             Argument("quantiles", "For each period: the quantile of all that is unpaid at its start.", read_vector),
+            ULTIMATES,
         ],
     ),
 ]

@@ -5,7 +5,7 @@ from pathlib import Path
 import click
 
 from xl_reserve import checks
-from xl_reserve_udfs.addin.places import places
+from xl_reserve_udfs.addin.places import command, places
 from xl_reserve_udfs.files.saving import check_target, marked, write_whole
 
 
@@ -19,9 +19,8 @@ def install(folder: Path | None, force: bool) -> None:
     for path in [installer.build_into(folder, force=force)] if folder else installer.install(places(), force=force):
         click.echo(f"Wrote {path}")
     if not folder:
-        click.echo(
-            "Restart Excel, and click Self-test on the Reserving tab. If there is no tab, run xl-reserve doctor."
-        )
+        click.echo("Restart Excel, and click Self-test on the Reserving tab.")
+        click.echo(f"If there is no tab, run: {command('doctor')}")
 
 
 @click.command()

@@ -5,7 +5,6 @@ from pathlib import Path
 import click
 
 from xl_reserve.errors import InputError
-from xl_reserve.text import some
 from xl_reserve_udfs.cells.area import Area
 from xl_reserve_udfs.cells.numbers import is_number
 from xl_reserve_udfs.cells.values import Grid
@@ -46,6 +45,7 @@ def portfolio(
     A segment that fails is reported, and the others go on. Totals of other segments and hidden sheets are left out.
     """
     from xl_reserve_udfs.gathering.portfolio import CORRELATION_SHEET, books_in, run_portfolio
+    from xl_reserve_udfs.gathering.portfolio.books import hidden_remarks
 
     source = open_source(file, encoding=encoding, decimal=decimal)
     check_target(output, force=force, inputs=[file])
@@ -57,7 +57,8 @@ def portfolio(
     sheets = {name: _cells(source, name) for name in names if name not in source.hidden}
     segments = [name.strip() for name in segment.split(",")] if segment else []
     books = books_in(sheets, segments, listing_headings(columns), row_filter(where))
-    remarks = _on_the_file(source, [name for name in names if name in source.hidden])
+    remarks = [f"{note.kind}: {note.text}" for note in source.notes]
+    remarks += hidden_remarks([name for name in names if name in source.hidden])
     with progress(quiet=quiet):
         found = run_portfolio(f"Portfolio: {file.stem}", books, matrix, [[options]], as_at=as_at, remarks=remarks)
         write_whole(output, marked(found.as_bytes()))
@@ -74,10 +75,3 @@ def _cells(source: Source, sheet: str) -> Area | InputError:
         return source.area(sheet)
     except InputError as error:
         return error
-
-
-def _on_the_file(source: Source, hidden: list[str]) -> list[str]:
-    remarks = [f"{note.kind}: {note.text}" for note in source.notes]
-    if hidden:
-        remarks.append(f"Warning: Left out as hidden: {some(hidden, 8)}. Unhide a sheet to include it.")
-    return remarks

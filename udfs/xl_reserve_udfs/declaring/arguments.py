@@ -6,11 +6,13 @@ from typing import Any
 
 from xl_reserve_udfs.cells.values import Grid
 from xl_reserve_udfs.declaring.options import TRIANGLE_OPTIONS
+from xl_reserve_udfs.inputs.booking import read_selected
 from xl_reserve_udfs.inputs.liability import read_correlation, read_liability, read_rates
+from xl_reserve_udfs.inputs.patterns import read_factors
 from xl_reserve_udfs.inputs.reading import Reading
 from xl_reserve_udfs.inputs.spilled import read_projection
 from xl_reserve_udfs.inputs.triangle import read_triangle
-from xl_reserve_udfs.inputs.vectors import read_by_origin, read_scalar, read_vector, read_weights
+from xl_reserve_udfs.inputs.vectors import read_by_origin, read_scalar, read_weights
 
 
 @dataclass(frozen=True)
@@ -44,21 +46,34 @@ ELR = Argument("elr", "The expected loss ratio as a decimal: one number, or one 
 FACTORS = Argument(
     "factors",
     "Selected age-to-age factors. A blank one takes the average, and any beyond the triangle extend it as a tail.",
-    read_vector,
+    read_factors,
+    ("factor_kind",),
 )
 TAIL = Argument("tail", 'The factor from the last age to ultimate, such as 1.05, or "fitted".', read_scalar)
 WEIGHTS = Argument("weights", "A grid over the link ratios: 0 leaves a ratio out, and a blank is 1.", read_weights)
 PROJECTION = Argument(
     "projection", 'Another method\'s "Projection" or "Cash flows" table, in place of chain ladder.', read_projection
 )
+ULTIMATES = Argument(
+    "ultimates",
+    "Your selected ultimates by origin, or a Summary. The paid triangle gives timing and risk.",
+    read_selected,
+)
+EARNED = Argument(
+    "earned", "For uneven exposure: the share of the newest origin that is earned, or one an origin.", read_by_origin
+)
+RATE_FACTORS = Argument("rate_factors", "By origin: factors that bring premium to the newest rates.", read_by_origin)
+LOSS_FACTORS = Argument(
+    "loss_factors", "By origin: factors that bring claims to the newest law or benefits.", read_by_origin
+)
 SELECT = (FACTORS, TAIL, WEIGHTS)
 MOVEMENT = (
-    Argument("ultimates", "Today's selected ultimates, by origin. By default, chain ladder's.", read_by_origin),
+    Argument("ultimates", "Today's selected ultimates, by origin. By default, chain ladder's.", read_selected),
     Argument(
-        "prior_ultimates", "The last review's ultimates, by origin. By default, its chain ladder's.", read_by_origin
+        "prior_ultimates", "The last review's ultimates, by origin. By default, its chain ladder's.", read_selected
     ),
     Argument(
-        "prior_factors", "The last review's factors. By default, the averages without the new diagonal.", read_vector
+        "prior_factors", "The last review's factors. By default, the averages without the new diagonal.", read_factors
     ),
     Argument("prior_tail", "The last review's tail factor. By default, today's.", read_scalar),
 )

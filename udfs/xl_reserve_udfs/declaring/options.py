@@ -45,6 +45,28 @@ _SHARED = [
         stage="input",
     ),
     Option("decimal", "auto", "The decimal mark of numbers stored as text: auto, point or comma.", _decimal, "input"),
+    Option(
+        "amounts",
+        "",
+        "What the triangle holds: paid, incurred or counts. By default, what its title says.",
+        stage="input",
+    ),
+    Option(
+        "factor_kind",
+        "age-to-age",
+        "What factors are: age-to-age, ldf (to ultimate) or developed (shares). A heading such as LDF sets it too.",
+        stage="input",
+    ),
+    Option("round_factors", "", "Round each age-to-age factor to this many decimals."),
+    Option("round_ldf", "", "Round each factor to ultimate to this many decimals."),
+    Option("least_ldf", "", "A floor on each factor to ultimate, usually 1."),
+    Option(
+        "part_period",
+        "whole",
+        "For an origin period that is not over: whole projects all of it, and earned only the accidents to date.",
+    ),
+    Option("policy_months", "12", "The policy term, for underwriting years that are not yet fully earned."),
+    Option("recentre", "scale", "How risk follows a selected reserve: scale keeps its CV, and shift its SD."),
     Option("headings", "yes", "no gives bare numbers: no headings, labels, Total row or Notes.", yes_or_no, "view"),
     Option("percentiles", "5%, 25%, 50%, 75%, 90%, 95%, 99%, 99.5%", "The levels to show.", number_list, "view"),
     Option("average", "volume", "How link ratios are averaged: volume, simple, regression, geometric or recency."),
@@ -120,4 +142,4 @@ _SHARED = [
 ]
 SHARED_OPTIONS = {option.name: option for option in _SHARED}
 
-TRIANGLE_OPTIONS = ("labels", "incremental", "origin_months", "dev_months", "last_diagonal", "decimal")
+TRIANGLE_OPTIONS = ("labels", "incremental", "origin_months", "dev_months", "last_diagonal", "decimal", "amounts")

@@ -4,7 +4,7 @@ import contextlib
 import io
 import os
 import zipfile
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
 
 from xl_reserve.errors import InputError
@@ -24,8 +24,13 @@ def check_target(path: Path, *, force: bool, inputs: Iterable[Path] = ()) -> Non
             raise InputError(f"{path} is an input, and is never overwritten. Choose another name with -o.")
         if not path.is_file():
             raise InputError(f"{path} is not a file. Give a file name with -o.")
+        with _refusing_to_write(path):
+            path.open("r+b").close()  # Excel locks the workbooks that it has open.
         if not force and not is_ours(path):
             raise InputError(f"{path} exists and may hold your work. Choose another name with -o, or add --force.")
+    with _refusing_to_write(path):
+        _partial(path).touch()
+        _partial(path).unlink()
 
 
 def is_ours(path: Path) -> bool:
@@ -56,15 +61,26 @@ def repacked(package: bytes, edit: Callable[[dict[str, bytes]], dict[str, bytes]
 
 
 def write_whole(path: Path, content: bytes) -> None:
-    partial = path.with_name(f".{path.name}.{os.getpid()}.part")
+    partial = _partial(path)
     try:
-        partial.write_bytes(content)
-        partial.replace(path)
-    except OSError as error:
-        hint = (
-            " Close it if it is open in Excel, or choose another folder." if isinstance(error, PermissionError) else ""
-        )
-        raise InputError(f"{path} cannot be written: {error.strerror}.{hint}") from None
+        with _refusing_to_write(path):
+            partial.write_bytes(content)
+            partial.replace(path)
     finally:
         with contextlib.suppress(OSError):
             partial.unlink()
+
+
+def _partial(path: Path) -> Path:
+    return path.with_name(f".{path.name}.{os.getpid()}.part")
+
+
+@contextlib.contextmanager
+def _refusing_to_write(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except PermissionError as error:
+        advice = "Close it if it is open in Excel, or choose another folder."
+        raise InputError(f"{path} cannot be written: {error.strerror}. {advice}") from None
+    except OSError as error:
+        raise InputError(f"{path} cannot be written: {error.strerror}.") from None

@@ -92,6 +92,8 @@ def _pieces(package: zipfile.ZipFile, part: str) -> Iterator[bytes]:
     rest = b""
     with package.open(part) as file:
         while more := file.read(_PIECE_BYTES):
+            if not rest and b"<!DOCTYPE" in more:
+                raise ValueError("a sheet declares entities of its own")
             rest += more
             last = _last_row(rest)
             if last and last.start():

@@ -7,7 +7,9 @@ from typing import Any
 
 import numpy as np
 
+from xl_reserve.development.given import TAIL_TWICE
 from xl_reserve.errors import InputError, LimitError, ReserveError
+from xl_reserve.notes import assumed
 from xl_reserve.results import Result
 from xl_reserve.tables import Table
 from xl_reserve.text import spell
@@ -97,7 +99,21 @@ def read_inputs(
             if not argument.may_be_blank:
                 raise InputError(f"{argument.name} is empty. It needs: {argument.help}")
             inputs[argument.name] = None
-    return inputs
+    _place_tails(inputs, arguments, reading)
+    return inputs | reading.implied
+
+
+def _place_tails(inputs: dict[str, Any], arguments: Sequence[Argument], reading: Reading) -> None:
+    """The last factor of a cumulative pattern is the tail that goes with it."""
+    while reading.tails:
+        factors, tail = reading.tails.popitem()
+        name = factors.replace("factors", "tail")
+        if name in inputs:
+            raise InputError(TAIL_TWICE.format(tail))
+        if any(argument.name == name for argument in arguments):
+            inputs[name] = tail
+        else:
+            reading.notes.append(assumed(f"The last of {factors} is a tail of {tail:.6g}, which is not used here."))
 
 
 def _compute(function: Function, grids: Mapping[str, Grid], areas: Mapping[str, Area], settings: Settings) -> Result:

@@ -24,6 +24,14 @@ class Reading:
     placed: Placed | None = None  # The call's first triangle, once it has been read.
     names: list[str] = field(default_factory=list)  # The lines or methods that a later argument refers to.
     notes: list[Note] = field(default_factory=list)
+    first_triangle: str = ""  # The name of that argument.
+    implied: dict[str, Any] = field(default_factory=dict)  # Inputs that follow from how another was given.
+    tails: dict[str, float] = field(default_factory=dict)  # By argument, the last factor of a cumulative pattern.
+    factor_kind: Any = None  # Factors reach the library as age-to-age ones, so this option stops here.
+
+    def __post_init__(self) -> None:
+        self.options = dict(self.options)
+        self.factor_kind = self.options.pop("factor_kind", None)
 
     def triangle_for(self, name: str) -> Placed:
         if self.placed is None:

@@ -1,7 +1,11 @@
 """A range as a triangle."""
 
+from collections.abc import Mapping
+from typing import Any
+
 from xl_reserve.errors import InputError, LimitError
 from xl_reserve.notes import Note, assumed, method, warning
+from xl_reserve.text import spell
 from xl_reserve.triangles.arrange import MAX_SIZE
 from xl_reserve.triangles.triangle import Triangle
 from xl_reserve_udfs.cells.values import Grid, filled
@@ -9,6 +13,7 @@ from xl_reserve_udfs.inputs.reading import Placed, Reading
 from xl_reserve_udfs.reader.describing import layout_in_words, name_of
 from xl_reserve_udfs.reader.found import Found, Likeness, likeliest
 from xl_reserve_udfs.reader.grids import TURN_IT, find_triangles
+from xl_reserve_udfs.reader.vocabulary import Measure
 
 
 def read_triangle(name: str, grid: Grid, reading: Reading) -> Triangle:
@@ -23,11 +28,30 @@ def read_triangle(name: str, grid: Grid, reading: Reading) -> Triangle:
         )
     if chosen.across:
         raise InputError(TURN_IT)
-    triangle = chosen.triangle()
+    triangle = with_amounts(chosen.triangle(), name, chosen.measure, chosen.title, reading.options)
     if len(found) > 1:
         triangle = triangle.with_notes(_left_out(each) for each in found if each is not chosen)
     if reading.placed is None and chosen.layout is not None:
         reading.placed = Placed(triangle, chosen.layout, (len(grid), len(grid[0])))
+        reading.first_triangle = name
+    return triangle
+
+
+def with_amounts(
+    triangle: Triangle, name: str, measure: Measure | None, title: str, options: Mapping[str, Any]
+) -> Triangle:
+    """What it holds: by the name of its argument, or else by the option, or else by its title."""
+    if name in ("closed", "reported", "counts"):
+        return triangle.with_amounts("counts")
+    if {name, measure} == {"paid", "incurred"}:
+        return triangle.with_notes([warning(f'{name} is headed "{spell(title)}". Check the order of the arguments.')])
+    if name in ("paid", "incurred", "base", "second", "latest"):
+        return triangle
+    if "amounts" in options:
+        return triangle.with_amounts(options["amounts"])
+    if amounts := {"incurred": "incurred", "count": "counts"}.get(str(measure)):
+        said = assumed(f'From "{spell(title)}", the triangle is taken to hold {amounts} (amounts={amounts}).')
+        return triangle.with_amounts(amounts).with_notes([said])
     return triangle
 
 

@@ -13,6 +13,7 @@ from xl_reserve_udfs.addin.support import SUPPORT
 from xl_reserve_udfs.cells.numbers import is_number
 from xl_reserve_udfs.cells.values import is_blank
 from xl_reserve_udfs.gathering.portfolio import CORRELATION_SHEET, books_in, run_portfolio
+from xl_reserve_udfs.gathering.portfolio.books import hidden_remarks
 from xl_reserve_udfs.gathering.report import NAMES, Given, for_another_triangle, report_inputs
 from xl_reserve_udfs.jobs.protocol import REPORT, Request
 from xl_reserve_udfs.templates import TEMPLATES
@@ -30,6 +31,10 @@ class Outcome:
     status: Sequence[Sequence[str]]
     file: str = ""
     content: bytes = b""
+
+    @property
+    def asks(self) -> bool:
+        return bool(self.status) and self.status[0][0] == "ask"
 
 
 def perform(request: Request) -> Outcome:
@@ -88,6 +93,7 @@ def _portfolio(request: Request) -> Outcome:
         books,
         matrix or (typed.grid if typed else None),
         options.grid if options else None,
+        remarks=hidden_remarks(request.hidden),
     )
     remarks = found.remarks
     message = dialog_text("The report is ready, with remarks:", remarks, len(remarks)) if remarks else ""

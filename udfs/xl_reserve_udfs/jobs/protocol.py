@@ -8,6 +8,7 @@ request.txt, from Excel. Answers are appended to it, and Excel deletes it to can
     action  report | economic | portfolio | template NAME | help | self-test
     title   the workbook's name
     sheet   a name that is taken
+    hidden  a hidden sheet, which a portfolio leaves out
     grid    selection | region | book SHEET | name NAME | answer NAME     where it came from
     row     a cell a field: blank, s text, n number~remainder, b 0 or 1, e error number, d year-month-day
     asked
@@ -19,6 +20,8 @@ status.txt, from the worker::
     sheets    a message; report.xlsx is ready to be copied in
     workbook  the file that is ready to be opened
     failed    a message
+
+After ``ask`` the worker waits for the answers. If it gives up, it writes left.txt, and Excel starts another.
 """
 
 import datetime
@@ -31,7 +34,7 @@ from xl_reserve.errors import InputError
 from xl_reserve_udfs.cells.values import ERROR_TOKENS, Cell, to_cell, to_grid
 from xl_reserve_udfs.gathering.report import Given
 
-REQUEST, STATUS, REPORT = "request.txt", "status.txt", "report.xlsx"
+REQUEST, STATUS, LEFT, REPORT = "request.txt", "status.txt", "left.txt", "report.xlsx"
 
 
 @dataclass
@@ -39,6 +42,7 @@ class Request:
     action: str = ""
     title: str = ""
     sheets: list[str] = field(default_factory=list)
+    hidden: list[str] = field(default_factory=list)
     grids: dict[str, Given] = field(default_factory=dict)
     asked: bool = False
 
@@ -56,6 +60,8 @@ def read_request(path: Path) -> Request:
             request.grids[_unescaped(fields[0])] = Given(rows, _unescaped(fields[1]))
         elif kind == "sheet":
             request.sheets.append(_unescaped(fields[0]))
+        elif kind == "hidden":
+            request.hidden.append(_unescaped(fields[0]))
         elif kind in ("action", "title"):
             setattr(request, kind, _unescaped(fields[0]))
         request.asked |= kind == "asked"

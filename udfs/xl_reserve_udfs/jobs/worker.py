@@ -14,10 +14,11 @@ from xl_reserve.uncertainty.batches import watched
 from xl_reserve_udfs.files.saving import write_whole
 from xl_reserve_udfs.formulas.calls import explained
 from xl_reserve_udfs.jobs.actions import Outcome, perform
-from xl_reserve_udfs.jobs.protocol import REQUEST, STATUS, read_request, status_bytes
+from xl_reserve_udfs.jobs.protocol import LEFT, REQUEST, STATUS, read_request, status_bytes
 
 _BEAT_SECONDS = 0.5
 _RESERVED_BYTES = 4000
+ANSWER_SECONDS = 600  # Then Excel may be gone, and the worker must not stay for ever.
 
 
 class _CancelledError(Exception):
@@ -68,6 +69,33 @@ class _Status:
 
 
 def run(folder: Path) -> None:
+    """A worker that has asked waits for the answers, as starting another would take seconds."""
+    try:
+        size = (folder / REQUEST).stat().st_size
+    except OSError:  # It was cancelled already.
+        return
+    if _attempt(folder).asks and _answered(folder, size):
+        _attempt(folder)
+
+
+def _answered(folder: Path, size: int) -> bool:
+    """The file is opened only once it has grown, so that Excel never finds it busy."""
+    deadline = time.monotonic() + ANSWER_SECONDS
+    while time.monotonic() < deadline:
+        try:
+            if (folder / REQUEST).stat().st_size > size and read_request(folder / REQUEST).asked:
+                return True
+        except FileNotFoundError:
+            return False
+        except (OSError, ReserveError, ValueError, IndexError):
+            pass  # Excel is still writing.
+        time.sleep(0.1)
+    with contextlib.suppress(ReserveError):
+        write_whole(folder / LEFT, b"end")
+    return False
+
+
+def _attempt(folder: Path) -> Outcome:
     status = _Status(folder)
     try:
         with watched(status.progress):
@@ -79,6 +107,7 @@ def run(folder: Path) -> None:
     except Exception as error:  # noqa: BLE001  # Excel is waiting, and nobody sees this process's output.
         outcome = Outcome([("failed", str(explained(error)))])
     status.finish(outcome.status)
+    return outcome
 
 
 if __name__ == "__main__":

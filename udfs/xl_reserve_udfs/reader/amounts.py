@@ -6,9 +6,10 @@ from typing import Any
 import numpy as np
 
 from xl_reserve.arrays import Floats
-from xl_reserve.errors import InputError
+from xl_reserve.errors import InputError, LimitError
 from xl_reserve.notes import Note, assumed, method, warning
 from xl_reserve.text import counted, spell
+from xl_reserve.triangles.arrange import MAX_SIZE
 from xl_reserve.triangles.behaviour import behaves_as
 from xl_reserve.triangles.labels import read_periods, readable
 from xl_reserve.triangles.triangle import Triangle
@@ -26,6 +27,9 @@ Place = tuple[int, int]  # Among a layout's rows and columns.
 
 def to_triangle(name: str, sheet: Sheet, layout: Layout, titles: Sequence[str], options: Mapping[str, Any]) -> Triangle:
     """Options outrank what the titles say."""
+    for count, parts in ((len(layout.rows), "origins"), (len(layout.columns), "ages")):
+        if count > 2 * MAX_SIZE:  # The triangle itself checks the exact limit.
+            raise LimitError(f"The {name} has {count:,} {parts}; the limit is {MAX_SIZE} {parts}. Use longer periods.")
     origins, ages = layout.origins(sheet.cells), layout.ages(sheet.cells)
     _check_labels(name, "Row", "origin", origins, layout.rows)
     _check_labels(name, "Column", "age", ages, layout.columns)

@@ -13,6 +13,7 @@ from xl_reserve.development.pattern import link_pattern
 from xl_reserve.development.pearson import pearson_fit
 from xl_reserve.errors import InputError, MethodError
 from xl_reserve.methods.expected import refuse_origins
+from xl_reserve.methods.part_period import within_period
 from xl_reserve.methods.schedule import period_times, unpaid
 from xl_reserve.models.collective.severity import CappedPareto
 from xl_reserve.models.fitting.chains import CHAINS, mixing_report, sample_posterior
@@ -90,6 +91,8 @@ class Collective(Model):
     _terms: tuple[float, float, float]  # The confidence level, the risk-free rate, and the spread over it.
 
     def distributions(self) -> Sequence[Distribution]:
+        if self.triangle.earned.min() < 1:
+            return super().distributions()
         return [self._forecast.severity.compound(self._forecast.by_age(each)) for each in self._sums()]
 
     @table("Maximum likelihood", "The parameters that the data alone give, without the priors.")
@@ -126,6 +129,7 @@ def tvar_margin(means: Floats, tvar: Floats, rate: float, spread: float, years: 
     return capital, (risky - free) * unpaid(capital / risky ** (dates + 1)) * risky**dates
 
 
+@within_period
 def collective(
     triangle: TriangleLike,
     exposure: ArrayLike,

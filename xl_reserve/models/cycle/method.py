@@ -9,6 +9,7 @@ from xl_reserve import checks
 from xl_reserve.arrays import Floats, divide
 from xl_reserve.errors import InputError, MethodError
 from xl_reserve.methods.expected import refuse_origins
+from xl_reserve.methods.part_period import within_period
 from xl_reserve.methods.reserves import Columns
 from xl_reserve.models.cycle.curves import PARAMETERS, TERMS, Curves
 from xl_reserve.models.fitting.curves import future_ages, spread_over, tail_notes
@@ -71,6 +72,7 @@ class Cycle(Fitted):
         return grid_table(self.triangle, np.transpose(delays), ["Payment delay", "Reporting delay"])
 
 
+@within_period
 def cycle(
     paid: TriangleLike,
     incurred: TriangleLike,

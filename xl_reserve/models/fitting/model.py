@@ -10,6 +10,7 @@ import numpy as np
 from xl_reserve import checks
 from xl_reserve.arrays import Floats, divide, read_only
 from xl_reserve.errors import LimitError
+from xl_reserve.frozen import replaced
 from xl_reserve.methods.completed import Completed
 from xl_reserve.methods.schedule import Schedule, period_ends
 from xl_reserve.notes import Note, warning
@@ -21,7 +22,7 @@ from xl_reserve.triangles.triangle import Triangle, TriangleLike, as_triangle
 from xl_reserve.uncertainty.analytic import AnalyticErrors, Variances
 from xl_reserve.uncertainty.batches import Batch, Simulation, Stream
 from xl_reserve.uncertainty.distributions import Sample
-from xl_reserve.uncertainty.simulated import HasDraws
+from xl_reserve.uncertainty.simulated import HasDraws, scaled_draws
 
 NOT_CONVERGED = warning("The fit has not converged. Do not rely on it.")
 
@@ -154,9 +155,13 @@ class DrawnModel(Model, HasDraws):
     """The Summary's errors are analytic. The draws vary the parameters as well as the cells."""
 
     _sampler: Sampler
+    _scale: Floats | None = None
+
+    def _with_errors_scaled(self, scale: Floats) -> Self:
+        return replaced(super()._with_errors_scaled(scale), _scale=scale)
 
     def _all_draws(self) -> Floats:
-        return self._sampler.draws
+        return self._sampler.draws if self._scale is None else scaled_draws(self._sampler.draws, self._scale)
 
     @table("Simulated", "The mean, SD and percentiles of the simulated reserves.", levels=True)
     def _simulated(self, levels: Floats) -> Table:

@@ -9,6 +9,7 @@ import numpy as np
 from xl_reserve import checks
 from xl_reserve.arrays import Floats, divide
 from xl_reserve.errors import InputError, MethodError
+from xl_reserve.methods.part_period import within_period
 from xl_reserve.methods.schedule import TIMINGS, period_times
 from xl_reserve.methods.spot_curve import Curve, RatesLike
 from xl_reserve.models.fitting.model import Forecast, Model, modelled, parameter_table
@@ -77,6 +78,8 @@ class Glm(Model):
         return (self._periods()[0] >= 0) * 1.0
 
     def distributions(self) -> Sequence[Distribution]:
+        if self.triangle.earned.min() < 1:
+            return super().distributions()
         name, process_only = self._approximation, self._process_only
         return [self._forecast.distribution(name, each, process_only=process_only) for each in self._sums()]
 
@@ -133,6 +136,7 @@ class Glm(Model):
         return grid_table(self.triangle, np.sign(errors.fit.design.amounts - errors.means) * sizes)
 
 
+@within_period
 def glm(
     triangle: TriangleLike,
     *,

@@ -7,6 +7,7 @@ from xl_reserve import checks
 from xl_reserve.arrays import divide
 from xl_reserve.errors import MethodError
 from xl_reserve.methods.expected import positive_exposure
+from xl_reserve.methods.part_period import within_period
 from xl_reserve.models.fitting.curves import TWO_PARAMETERS, future_ages, spread_over, tail_notes
 from xl_reserve.models.fitting.model import Fitted, modelled, parameter_table, power_bounds
 from xl_reserve.models.growth import GrowthLikelihood
@@ -29,6 +30,7 @@ class Hierarchical(Fitted):
         return self._by_origin
 
 
+@within_period
 def hierarchical(
     triangle: TriangleLike,
     *,

@@ -9,6 +9,7 @@ import numpy as np
 from xl_reserve import checks
 from xl_reserve.arrays import Floats, divide
 from xl_reserve.errors import InputError, MethodError
+from xl_reserve.methods.part_period import within_period
 from xl_reserve.methods.reserves import Columns
 from xl_reserve.models.fitting.error_models import ERROR_MODELS, Errors
 from xl_reserve.models.fitting.model import Fitted, Sampler, modelled, parameter_table, power_bounds
@@ -132,6 +133,7 @@ class Regression(Simulated, Fitted):
         return Table.of_rows(("Response", "Errors", "Power or shape", "Log-likelihood", "AIC"), rows, labels=2)
 
 
+@within_period
 def regression(
     paid: TriangleLike,
     *,

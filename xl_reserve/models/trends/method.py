@@ -13,6 +13,7 @@ from xl_reserve.arrays import Floats, Ints, divide
 from xl_reserve.errors import InputError, LimitError, MethodError
 from xl_reserve.keywords import refuse_unknown
 from xl_reserve.methods.expected import positive_exposure
+from xl_reserve.methods.part_period import within_period
 from xl_reserve.models.fitting.model import DrawnModel, Sampler, modelled, parameter_table
 from xl_reserve.models.trends.design import (
     DIRECTIONS,
@@ -91,6 +92,7 @@ class JointTrends(Trends):
 _T = TypeVar("_T", bound=Trends)
 
 
+@within_period
 def ptf(
     triangle: TriangleLike,
     *,
@@ -115,6 +117,7 @@ def ptf(
     )
 
 
+@within_period
 def ptf_joint(
     triangles: Sequence[TriangleLike],
     *,

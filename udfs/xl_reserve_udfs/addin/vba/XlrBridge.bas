@@ -9,13 +9,10 @@ Option Private Module
 Public Host As New XlrHost
 Public Job As New XlrJob
 Public Tools As New XlrTools
+Public Native As New XlrNative
 Public XlrGateOpen As Boolean   ' xlwings' procedures do nothing unless Host has opened this.
 Public XlrFault As String       ' Why the last call did not reach Python.
-Public XlrSkipped As Boolean    ' A simulation was passed over because the wizard seemed to be open.
 Public XlrRetryAt As Date       ' Python failed to start, and is not tried again before this.
-
-Public Const XLR_DOCTOR As String = "To find out why, open the command window from which you installed xl_reserve, " & _
-    "and enter: xl-reserve doctor"
 
 Private Const ERROR_NA As Long = 2042
 Private server As Object
@@ -33,7 +30,7 @@ Public Function XlrCall(ByVal functionName As String, ByVal arguments As Variant
     End If
     If simulates Then
         If Host.InWizard() Then
-            XlrSkipped = True
+            Tools.CalculateLater Host.CallingCell()
             XlrFault = "The simulation was passed over while a dialog was open. Click Repair formulas."
             Exit Function
         End If
@@ -46,8 +43,9 @@ Public Function XlrCall(ByVal functionName As String, ByVal arguments As Variant
     XlrCall = WithRealErrors(AskPython("xl_reserve_udfs", functionName, values))
     Exit Function
 Failed:
-    XlrFault = "Excel could not reach Python, which does the calculations. " & XLR_DOCTOR & vbLf & _
-        "Then click Repair formulas." & vbLf & vbLf & "Details: " & Err.Description
+    XlrFault = Err.Description   ' At once, as the next call clears it.
+    XlrFault = "Excel could not reach Python, which does the calculations. " & Tools.DoctorAdvice() & vbLf & _
+        "Then click Repair formulas." & vbLf & vbLf & "Details: " & XlrFault
 End Function
 
 ' The message of the first refusal since the last time that this was asked.
@@ -70,7 +68,7 @@ Private Function AskPython(ByVal moduleName As String, ByVal functionName As Str
     AskPython = server.CallUDF(moduleName, functionName, values)
 End Function
 
-' xlwings waits a minute for a Python that fails to start. The other formulas must not each wait as long.
+' A Python that hangs as it starts takes xlwings a minute or two. The other formulas must not each wait as long.
 Private Sub Connect()
     If Now < XlrRetryAt Then Err.Raise 1000, , startFault
     On Error GoTo Failed

@@ -17,6 +17,24 @@ Public Function InWizard() As Boolean
     InWizard = Not Application.CommandBars("Standard").Controls(1).Enabled
 End Function
 
+' Nothing unless a cell's formula is running.
+Public Function CallingCell() As Range
+    On Error Resume Next
+    Set CallingCell = Application.Caller
+End Function
+
+' The Python that the configuration names.
+Public Function Interpreter() As String
+    XlrGateOpen = True
+    On Error Resume Next
+#If Mac Then
+    Interpreter = GetConfig("INTERPRETER_MAC")
+#Else
+    Interpreter = GetConfig("INTERPRETER_WIN")
+#End If
+    XlrGateOpen = False
+End Function
+
 Public Function StartServer() As Object
     Dim folder As String, number As Long, cause As String
 
@@ -143,6 +161,15 @@ End Function
 Public Function Duplicate(ByVal book As Workbook, ByVal path As String) As Workbook
     book.SaveCopyAs path
     Set Duplicate = NewFrom(path)
+End Function
+
+' Closes the workbook, and opens what an .xlsx file keeps of it.
+Public Function WithoutMacros(ByVal book As Workbook, ByVal path As String) As Workbook
+    Application.DisplayAlerts = False
+    book.SaveAs path, xlOpenXMLWorkbook
+    Application.DisplayAlerts = True
+    book.Close False
+    Set WithoutMacros = NewFrom(path)
 End Function
 
 Public Sub CopySheet(ByVal sheet As Object, ByVal target As Workbook)

@@ -30,7 +30,11 @@ Public Sub StartReport(ByVal action As String)
     Next sheet
     If action = "portfolio" Then
         For Each sheet In target.Worksheets
-            AddRange "book " & Escaped(sheet.Name), sheet.UsedRange
+            If sheet.Visible = xlSheetVisible Then
+                AddRange "book " & Escaped(sheet.Name), Tools.FilledPart(sheet.UsedRange)
+            Else
+                request.Add "hidden" & vbTab & Escaped(sheet.Name)
+            End If
         Next sheet
     ElseIf Application.Selection.Areas.Count > 1 Then
         Err.Raise 1000, , "Several separate ranges are selected. Select the triangle as one block, and click again."
@@ -43,6 +47,7 @@ Public Sub StartReport(ByVal action As String)
         AddName CStr(wanted)
     Next wanted
     Submit
+    Launch
     Exit Sub
 Failed:
     Finish Err.Description
@@ -53,6 +58,7 @@ Public Sub StartWorkbook(ByVal action As String)
     On Error GoTo Failed
     Begin action
     Submit
+    Launch
     Exit Sub
 Failed:
     Finish Err.Description
@@ -70,7 +76,7 @@ Public Sub Abandon()
 End Sub
 
 Public Sub Poll()
-    Dim status As String, lines As Variant, first As Variant
+    Dim status As String, lines As Variant, first As Variant, opened As Workbook
 
     If jobId = "" Then Exit Sub
     On Error GoTo Failed
@@ -87,16 +93,22 @@ Public Sub Poll()
         TakeSheets
         Finish Unescaped(first(1))
     Case "workbook"
-        Host.NewFrom folder & Unescaped(first(1))
+        Set opened = Host.NewFrom(folder & Unescaped(first(1)))
+        If Host.HasFormulas() Then Tools.EnterAgain opened   ' In case its function names did not find the add-in.
         Host.Remove folder & Unescaped(first(1))
         Finish ""
         Tools.TryToSchedule "XlrAfterOpen"   ' A workbook made from a file may raise no WorkbookOpen.
     Case "failed"
         Finish Unescaped(first(1))
     Case Else
-        If silence >= PATIENCE Then Err.Raise 1000, , "Python has stopped answering. " & XLR_DOCTOR
+        If silence >= PATIENCE Then Err.Raise 1000, , "Python has stopped answering. " & Tools.DoctorAdvice()
         Application.StatusBar = "Reserving: " & Unescaped(first(1))
-        Host.Schedule "XlrPoll", 1
+        If Host.ReadText(folder & "left.txt") = "" Then
+            Host.Schedule "XlrPoll", 1
+        Else   ' The answers took so long that the worker stopped waiting.
+            Host.Remove folder & "left.txt"
+            Launch
+        End If
     End Select
     Exit Sub
 Failed:
@@ -126,12 +138,15 @@ End Sub
 
 Private Sub Submit()
     request.Add "end"
+    Host.Remove folder & "status.txt"   ' First, as a waiting worker goes on as soon as the request is whole.
     Host.AppendLines folder & "request.txt", request
-    Host.Remove folder & "status.txt"
     Set request = New Collection
     lastStatus = "": silence = 0
     Application.StatusBar = "Reserving: Starting"
-    If Not Host.Launch(jobId) Then Err.Raise 1000, , "Python did not start. " & XLR_DOCTOR
+End Sub
+
+Private Sub Launch()
+    If Not Host.Launch(jobId) Then Err.Raise 1000, , "Python did not start. " & Tools.DoctorAdvice()
     Host.Schedule "XlrPoll", 1
 End Sub
 
@@ -139,6 +154,7 @@ Private Sub Finish(ByVal message As String)
     If folder <> "" Then
         Host.Remove folder & "request.txt"
         Host.Remove folder & "status.txt"
+        Host.Remove folder & "left.txt"
         Host.Remove folder & "report.xlsx"
         Host.Remove folder
     End If
@@ -167,6 +183,7 @@ Private Sub Answer(ByVal lines As Variant)
     Next i
     request.Add "asked"
     Submit
+    Host.Schedule "XlrPoll", 1
 End Sub
 
 ' If a sheet cannot be copied, those already added are removed, and the report stays open on its own.

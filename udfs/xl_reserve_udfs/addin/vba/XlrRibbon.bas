@@ -48,8 +48,5 @@ Public Sub XlrAfterOpen()
     For Each book In Application.Workbooks
         Tools.Relink book
     Next book
-    If XlrSkipped Then
-        XlrSkipped = False
-        Application.CalculateFull
-    End If
+    Tools.CalculateSkipped
 End Sub

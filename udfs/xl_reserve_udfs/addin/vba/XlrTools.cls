@@ -3,12 +3,14 @@ Option Explicit
 
 Private Const LARGE_RANGE As Double = 100000
 Private Const DAYS_1900_TO_1904 As Long = 1462
+Private Const MACROS_OFF As Long = 3   ' msoAutomationSecurityForceDisable
 
+Private skipped As Collection   ' Cells whose simulation was passed over because the wizard seemed to be open.
 Private owed As String   ' A macro that Excel's timer has refused so far.
 
 ' An argument as plain values. Error cells stay errors, and a whole column is cut to its used part.
 Public Function PlainValue(Optional ByVal argument As Variant) As Variant
-    Dim cells As Range, used As Range, height As Long, breadth As Long
+    Dim cells As Range
 
     If IsMissing(argument) Then Exit Function
     If Not IsObject(argument) Then
@@ -20,15 +22,53 @@ Public Function PlainValue(Optional ByVal argument As Variant) As Variant
         PlainValue = CVErr(2023)
         Exit Function
     End If
-    If cells.CountLarge > LARGE_RANGE Then
-        Set used = cells.Worksheet.UsedRange
-        height = Clamped(used.Row + used.Rows.Count - cells.Row, cells.Rows.Count)
-        breadth = Clamped(used.Column + used.Columns.Count - cells.Column, cells.Columns.Count)
-        Set cells = cells.Resize(height, breadth)
-    End If
+    If cells.CountLarge > LARGE_RANGE Then Set cells = FilledPart(cells)
     ' Python cannot tell that a serial number counts from 1904, so such a workbook sends real dates.
     If cells.Worksheet.Parent.Date1904 Then PlainValue = cells.Value Else PlainValue = cells.Value2
 End Function
+
+' The range as far as its last filled row and column. A used range also counts cells that are only formatted.
+' Range.Find would pass over filtered rows, and change the user's Find dialog.
+Public Function FilledPart(ByVal cells As Range) As Range
+    Dim used As Range, height As Long, breadth As Long
+
+    Set used = cells.Worksheet.UsedRange
+    height = Clamped(used.Row + used.Rows.Count - cells.Row, cells.Rows.Count)
+    breadth = Clamped(used.Column + used.Columns.Count - cells.Column, cells.Columns.Count)
+    Set used = cells.Resize(height, breadth)
+    Set FilledPart = used.Resize(LastFilled(used, True), LastFilled(used, False))
+End Function
+
+' The whole command, since xl-reserve is seldom on the path.
+Public Function DoctorAdvice() As String
+    Dim python As String
+
+    python = Host.Interpreter()
+    If python = "" Then
+        DoctorAdvice = "The add-in's configuration is missing. Install xl_reserve again."
+    Else
+        DoctorAdvice = "To find out why, open " & IIf(Host.HasFormulas(), "Command Prompt", "Terminal") & _
+            " and enter:" & vbLf & """" & python & """ -m xl_reserve_udfs doctor" & vbLf & _
+            "If that Python is gone, install xl_reserve again."
+    End If
+End Function
+
+Public Sub CalculateLater(ByVal cell As Range)
+    If skipped Is Nothing Then Set skipped = New Collection
+    If Not cell Is Nothing Then skipped.Add cell
+End Sub
+
+' Only those cells. CalculateFull would take every open workbook, also where calculation is manual.
+Public Sub CalculateSkipped()
+    Dim waiting As Collection, cell As Variant
+
+    If skipped Is Nothing Then Exit Sub
+    Set waiting = skipped
+    Set skipped = Nothing
+    For Each cell In waiting
+        CalculateAgain cell
+    Next cell
+End Sub
 
 Public Function Dimensions(ByRef values As Variant) As Long
     Dim probe As Long
@@ -100,8 +140,7 @@ Public Sub ExplainError()
     If IsError(cell.Value2) Then
         XlrTakeMessage
         XlrFault = ""
-        cell.Dirty
-        cell.Calculate
+        CalculateAgain cell
         message = XlrFault
         If message = "" Then message = XlrTakeMessage()
         If message = "" Then message = Advice(cell.Value2)
@@ -125,9 +164,6 @@ Public Sub Relink(ByVal book As Workbook)
 End Sub
 
 Public Sub RepairFormulas()
-    Dim sheet As Worksheet, formulas As Range, cell As Object, entered As Long, locked As Long, mode As Long
-    Dim guarded As String
-
     If ActiveWorkbook Is Nothing Then Exit Sub
     If Not Host.HasFormulas() Then
         Host.Tell "The reserving formulas need Excel for Windows. The reports work here too."
@@ -135,47 +171,67 @@ Public Sub RepairFormulas()
     End If
     XlrRetryAt = 0
     Relink ActiveWorkbook
+    Host.Tell EnterAgain(ActiveWorkbook)
+End Sub
+
+' Entering a formula binds its names to the add-in, and calculates it. The result says what was done.
+Public Function EnterAgain(ByVal book As Workbook) As String
+    Dim sheet As Worksheet, formulas As Range, cell As Object, entered As Long, locked As Long, mode As Long
+    Dim guarded As String
+
     mode = Application.Calculation
     Application.Calculation = xlCalculationManual
     On Error Resume Next
-    For Each sheet In ActiveWorkbook.Worksheets
+    For Each sheet In book.Worksheets
         If sheet.ProtectContents Then guarded = guarded & ", " & sheet.Name   ' It may hide its formulas from us.
         Set formulas = Nothing
         Set formulas = sheet.UsedRange.SpecialCells(xlCellTypeFormulas)
         If Not formulas Is Nothing Then
             For Each cell In formulas.Cells
                 If InStr(1, cell.Formula, "XLR_", vbTextCompare) > 0 Then
-                    If Reentered(cell) Then entered = entered + 1 Else locked = locked + 1
+                    If Reentered(cell) Then
+                        entered = entered + 1
+                    Else
+                        locked = locked + 1
+                        CalculateAgain cell
+                    End If
                 End If
             Next cell
         End If
     Next sheet
     Application.Calculation = mode
-    Application.CalculateFull
-    Host.Tell "Formulas entered again: " & entered & "." & _
+    EnterAgain = "Formulas entered again: " & entered & "." & _
         IIf(locked > 0, " Left as they were, being locked or entered with Ctrl+Shift+Enter: " & locked & ".", "") & _
-        IIf(guarded <> "", " If errors remain, unprotect these sheets and click again: " & Mid$(guarded, 3) & ".", "")
-End Sub
+        IIf(guarded <> "", " If errors remain, unprotect these sheets and click again: " & Mid$(guarded, 3) & ".", "") & _
+        IIf(mode = xlCalculationManual, " Calculation is manual, so press F9 for the cells that depend on them.", "")
+End Function
 
-' A new, unsaved workbook with values in place of formulas. The original is not touched.
+' A new, unsaved workbook with values in place of formulas, and no macros. The original is not touched.
 Public Sub CopyForSharing()
-    Dim original As Workbook, twin As Workbook, sheet As Worksheet
-    Dim folder As String, path As String, message As String, mode As Long
+    Dim original As Workbook, twin As Workbook, sheet As Worksheet, lateBound As Object
+    Dim folder As String, path As String, plainPath As String, message As String, mode As Long, security As Long
 
     Set original = ActiveWorkbook
     If original Is Nothing Then Exit Sub
     mode = Application.Calculation
+    Set lateBound = Application   ' So that an Excel without AutomationSecurity still compiles the rest.
     On Error GoTo Failed
     Application.Calculation = xlCalculationManual
     Application.EnableEvents = False
     folder = Host.MakeFolder(Format$(Now, "yyyymmddhhnnss") & "0")
-    path = folder & "Values of " & original.Name & IIf(InStr(original.Name, ".") = 0, ".xlsx", "")
+    path = folder & "Copy of " & original.Name & IIf(InStr(original.Name, ".") = 0, ".xlsx", "")
+    plainPath = folder & "Values of " & WithoutExtension(original.Name) & ".xlsx"
+    ' A workbook that code opens has its macros enabled, whatever the Trust Center says.
+    security = lateBound.AutomationSecurity
+    lateBound.AutomationSecurity = MACROS_OFF
     Set twin = Host.Duplicate(original, path)
+    lateBound.AutomationSecurity = security
     For Each sheet In twin.Worksheets
         If sheet.ProtectContents Then Err.Raise 1000, , "The sheet " & sheet.Name & " is protected. Unprotect it first."
         Host.KeepValuesOnly sheet
     Next sheet
-    message = "This new workbook holds values only, and opens without the add-in. Save it, and send it."
+    Set twin = Host.WithoutMacros(twin, plainPath)
+    message = "This new workbook holds values only and no macros, and opens without the add-in. Save it, and send it."
     GoTo Done
 Failed:
     message = "No copy was made. " & Err.Description
@@ -185,14 +241,46 @@ Discard:
     twin.Close False
 Done:
     On Error Resume Next
+    If security <> 0 Then lateBound.AutomationSecurity = security
     If folder <> "" Then
         Host.Remove path
+        Host.Remove plainPath
         Host.Remove folder
     End If
+    Application.DisplayAlerts = True
     Application.EnableEvents = True
     Application.Calculation = mode
     Host.Tell message
 End Sub
+
+Private Sub CalculateAgain(ByVal cell As Object)
+    On Error Resume Next   ' Its workbook may have been closed.
+    cell.Dirty
+    cell.Calculate
+End Sub
+
+' The count of rows, or of columns, up to the last that holds anything. It is found by halving.
+Private Function LastFilled(ByVal cells As Range, ByVal downwards As Boolean) As Long
+    Dim low As Long, high As Long, middle As Long, beyond As Range
+
+    low = 1
+    If downwards Then high = cells.Rows.Count Else high = cells.Columns.Count
+    Do While low < high
+        middle = (low + high) \ 2
+        If downwards Then
+            Set beyond = cells.Cells(middle + 1, 1).Resize(high - middle, cells.Columns.Count)
+        Else
+            Set beyond = cells.Cells(1, middle + 1).Resize(cells.Rows.Count, high - middle)
+        End If
+        If Application.WorksheetFunction.CountA(beyond) > 0 Then low = middle + 1 Else high = middle
+    Loop
+    LastFilled = low
+End Function
+
+Private Function WithoutExtension(ByVal fileName As String) As String
+    WithoutExtension = fileName
+    If InStr(fileName, ".") > 0 Then WithoutExtension = Left$(fileName, InStrRev(fileName, ".") - 1)
+End Function
 
 Private Function Reentered(ByVal cell As Object) As Boolean
     On Error GoTo Done

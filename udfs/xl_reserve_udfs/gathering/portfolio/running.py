@@ -1,11 +1,8 @@
 """The books read, chosen and projected, and then brought together."""
 
 import functools
-import multiprocessing
-import os
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
-from concurrent.futures import ProcessPoolExecutor
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -22,13 +19,13 @@ from xl_reserve_udfs.declaring.options import TRIANGLE_OPTIONS
 from xl_reserve_udfs.formulas.sorting import sort_settings
 from xl_reserve_udfs.gathering.portfolio.books import Book
 from xl_reserve_udfs.gathering.portfolio.choosing import chosen_books
+from xl_reserve_udfs.gathering.portfolio.processes import in_parallel
 from xl_reserve_udfs.gathering.portfolio.reading import ReadBook, read_book
 from xl_reserve_udfs.inputs.liability import read_correlation
 from xl_reserve_udfs.inputs.reading import Reading
 
 _NAMES = (*keywords(recommended_range), *TRIANGLE_OPTIONS, "date_order", "percentiles", "confidence")
 _OPTIONS = {name: OPTIONS[name] for name in _NAMES if name in OPTIONS}
-_WORTH_PROCESSES = 40  # Fewer books are done before the processes would have started.
 _MOST_WARNINGS = 8  # On the first page.
 
 
@@ -52,7 +49,7 @@ def run_portfolio(
     kept, on_choice = chosen_books(read)
     matrix = None if correlation is None or is_blank(correlation) else _correlation(correlation, read, kept)
     segments = []
-    for done in _each(kept, settings.options):
+    for done in in_parallel(functools.partial(_one, options=dict(settings.options)), kept):
         segments.append(done)
         report_progress("Segments", len(segments), len(kept))
     return Portfolio.of(title, segments, matrix, settings.options, [*remarks, *on_choice, *_warnings(kept)])
@@ -78,19 +75,6 @@ def _warnings(books: Sequence[ReadBook]) -> list[str]:
     if more := lines[_MOST_WARNINGS:]:
         return [*lines[:_MOST_WARNINGS], f"The segment notes have {counted(len(more), 'more warning')} on the data."]
     return lines
-
-
-def _each(books: Sequence[ReadBook], options: Mapping[str, Any]) -> Iterator[Segment]:
-    cores = min(os.cpu_count() or 1, 16)
-    one = functools.partial(_one, options=dict(options))
-    if len(books) < _WORTH_PROCESSES or cores == 1:
-        yield from map(one, books)
-        return
-    pool = ProcessPoolExecutor(cores, multiprocessing.get_context("spawn"))
-    try:
-        yield from pool.map(one, books, chunksize=4)
-    finally:
-        pool.shutdown(cancel_futures=True)
 
 
 def _one(book: ReadBook, options: Mapping[str, Any]) -> Segment:

@@ -1,0 +1,1 @@
+"""From ultimates to what is booked: expenses, reinsurance, the roll forward and the exhibits."""

@@ -1,0 +1,209 @@
+"""The last review carried forward by some months, with actual against expected (Friedland, 2010, chapter 15)."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from xl_reserve import checks
+from xl_reserve.arrays import Floats, divide
+from xl_reserve.development.given import AGE_TO_AGE, FACTOR_KINDS
+from xl_reserve.development.interpolation import SharesByAge
+from xl_reserve.development.pattern import link_pattern
+from xl_reserve.errors import InputError
+from xl_reserve.methods.reserves import Reserves
+from xl_reserve.methods.selected import given_ultimates
+from xl_reserve.notes import Note, assumed, ignored, method, notes_column, on_origins, warning
+from xl_reserve.results import table
+from xl_reserve.tables import Table
+from xl_reserve.text import counted, some
+from xl_reserve.triangles.by_origin import origin_table, origin_vector
+from xl_reserve.triangles.dates import month_end
+from xl_reserve.triangles.diagonal import as_diagonal, is_column, latest_amounts
+from xl_reserve.triangles.naming import origin_names
+from xl_reserve.triangles.provenance import guessed_years
+from xl_reserve.triangles.triangle import Triangle, TriangleLike
+from xl_reserve.triangles.views import TriangleResult
+
+
+class RolledForward(TriangleResult):
+    """By today's origins. prior_ultimate + change + new_origins = ultimate."""
+
+    prior_ultimate: Floats
+    expected: Floats
+    actual: Floats
+    change: Floats
+    new_origins: Floats
+    ultimate: Floats
+    developed: Floats
+    _ages: Floats
+    _shares: SharesByAge
+
+    @table("Summary", "By origin: actual against expected, the steps to today's ultimate, and the reserve.")
+    def _summary(self) -> Table:
+        amounts = {
+            "Expected": self.expected,
+            "Actual": self.actual,
+            "Surprise": self.actual - self.expected,
+            "Prior ultimate": self.prior_ultimate,
+            "Change": self.change,
+            "New origins": self.new_origins,
+            "Ultimate": self.ultimate,
+            "Latest": self.triangle.latest,
+            "Reserve": self.ultimate - self.triangle.latest,
+        }
+        *notes, on_total = notes_column(self.notes, len(self.actual))
+        totalled = {name: (values, values.sum()) for name, values in amounts.items()}
+        columns = {"Age": (self._ages, None), "Developed": (self.developed, None), **totalled}
+        return origin_table(self.triangle, {**columns, "Notes": (notes, on_total)})
+
+    @table("Factors", "A bare row of the prior pattern at today's ages. The last is to ultimate.")
+    def _factors(self) -> Table:
+        step = self.triangle.origin_months
+        ages = np.arange(self._ages.min(), self._ages.max() + step / 2, step)
+        developed = self._shares.at(ages)
+        factors = divide(np.append(developed[1:], 1.0), developed)
+        return Table(ages.tolist(), factors[:, None].tolist(), labels=0, bare=True)
+
+
+def roll_forward(
+    prior_triangle: TriangleLike,
+    latest: TriangleLike,
+    months: float,
+    *,
+    prior_ultimates: ArrayLike | Reserves | None = None,
+    prior_factors: ArrayLike | None = None,
+    prior_tail: float | str | None = None,
+    pattern_ages: ArrayLike | None = None,
+    factor_kind: str = AGE_TO_AGE,
+    exposure: ArrayLike | None = None,
+    elr: ArrayLike | None = None,
+    carry: str = "hold",
+    interpolation: str = "exponential",
+) -> RolledForward:
+    """Expected = prior reserve x (p1 - p0) / (1 - p0), where p is the prior pattern at each origin's two ages.
+
+    ``latest`` is today's amounts, or today's triangle. ``carry`` keeps the ultimate (hold), adds the surprise
+    (observed), or develops today's amount (developed). A new origin needs ``exposure`` earned to date, and ``elr``.
+    ``pattern_ages`` are the months at which ``prior_factors`` start, if they are not the triangle's ages.
+
+    >>> roll_forward([[100, 200], [100, None]], [200, 130], 3, interpolation="linear").expected.tolist()
+    [0.0, 25.0]
+    """
+    prior, today = latest_amounts(prior_triangle), latest_amounts(latest)
+    months, carry = (
+        checks.whole("months", months, 1, 600),
+        checks.choice("carry", carry, ("hold", "observed", "developed")),
+    )
+    if is_column(prior):
+        if prior_factors is None:
+            raise InputError("prior_triangle is one column, so it has no pattern. Give prior_factors.")
+        prior = as_diagonal(prior)
+    kind = checks.choice("factor_kind", factor_kind, FACTOR_KINDS)
+    if pattern_ages is None or prior_factors is None:
+        pattern = link_pattern(prior, factors=prior_factors, tail=prior_tail, factor_kind=kind)
+        shares, notes = SharesByAge.of(pattern, interpolation), list(pattern.notes)
+    else:
+        shares, notes = SharesByAge.given(prior, pattern_ages, prior_factors, kind, prior_tail, interpolation), []
+    if prior_factors is None:
+        notes.append(assumed("The prior factors are volume-weighted averages. Give prior_factors if they differed."))
+    prior_ages = prior.calendar.ages[prior.latest_column]
+    if prior_ultimates is None:
+        ultimates = prior.latest / shares.at(prior_ages)
+        notes.append(assumed("The prior ultimates are chain ladder's. Give prior_ultimates if they differed."))
+    else:
+        ultimates = given_ultimates(prior, prior_ultimates, "prior_ultimates")
+
+    places, starts = _places(prior, today, notes)
+    new, ages = places < 0, prior.valuation + months - starts
+    _check_dates(prior, today, months, ages)
+    before, then = np.where(new, 0.0, prior.latest[places]), np.where(new, 0.0, ultimates[places])
+    p0, p1 = shares.at(prior_ages[places]), shares.at(ages)
+    untimed = np.abs(1 - p0) < 1e-12
+    expected = np.where(new | untimed, 0.0, (then - before) * divide(p1 - p0, 1 - p0, 0.0))
+    actual = np.where(new, 0.0, today.latest - before)
+    ultimate = {"hold": then, "observed": then + actual - expected, "developed": today.latest / p1}[carry]
+    if new.any():
+        prior_loss = _new_origins(today, new, "exposure", exposure) * _new_origins(today, new, "elr", elr)
+        developed = np.minimum(1, p1 / np.minimum(1, ages / prior.origin_months))
+        ultimate = np.where(
+            new, prior_loss if carry == "hold" else today.latest + prior_loss * (1 - developed), ultimate
+        )
+    else:
+        notes += ignored("there is no new origin", exposure=exposure is not None, elr=elr is not None)
+
+    notes += on_origins(new, assumed("It is new. Its ultimate rests on its exposure to date and elr."))
+    notes += on_origins(
+        ~new & untimed & (then != before), assumed("Its pattern has ended, so its reserve has no timing.")
+    )
+    part = ~new & (prior_ages[places] < prior.origin_months)
+    notes += on_origins(part, warning("It was incomplete at the last review. Its ultimate must be the whole period's."))
+    if prior.amounts != "incurred":
+        notes += on_origins(ultimate < today.latest, warning("Its ultimate is now below its latest amount."))
+    notes += [note for note in prior.notes if note.origin is None] + guessed_years(prior)
+    notes.append(method(f"{_span(prior, months)} The pattern is interpolated: {interpolation}. carry is {carry}."))
+    checks.finite("The roll forward", expected, ultimate)
+    return RolledForward(
+        triangle=today,
+        notes=tuple(notes),
+        prior_ultimate=then,
+        expected=expected,
+        actual=actual,
+        change=np.where(new, 0.0, ultimate - then),
+        new_origins=np.where(new, ultimate, 0.0),
+        ultimate=ultimate,
+        developed=p1,
+        _ages=ages,
+        _shares=shares,
+    )
+
+
+def _places(prior: Triangle, today: Triangle, notes: list[Note]) -> tuple[np.ndarray, Floats]:
+    """For each of today's origins: its row at the last review or -1, and its start on that calendar."""
+    old = prior.calendar.starts
+    if prior.calendar.dated and today.calendar.dated:
+        starts = today.calendar.starts
+    elif len(today.origins) >= len(old):
+        further = prior.origin_months * np.arange(1, len(today.origins) - len(old) + 1)
+        starts = np.append(old, old[-1] + further)
+        if (prior.as_given.order != np.arange(len(old))).any():
+            raise InputError("prior_triangle does not run from its oldest origin, so label it and latest with periods.")
+    else:
+        raise InputError("latest has fewer origins than prior_triangle. Label both, so that they can be matched.")
+    same = starts[:, None] == old
+    if (~same.any(axis=1) & (starts < old[-1])).any() or not same.any():
+        raise InputError("latest has origins that do not line up with those of prior_triangle. Give the same periods.")
+    if (gone := ~same.any(axis=0)).any():
+        names = some(origin_names(prior)[at] for at in np.flatnonzero(gone))
+        notes.append(warning(f"Left out, as latest does not have them: {names}. Any reserve of theirs is not here."))
+    return np.where(same.any(axis=1), same.argmax(axis=1), -1), starts
+
+
+def _check_dates(prior: Triangle, today: Triangle, months: int, ages: Floats) -> None:
+    dated = prior.calendar.dated and today.calendar.dated and len(today.ages) > 1
+    if dated and today.valuation != prior.valuation + months:
+        raise InputError(f"months is {months}, but latest is {today.valuation - prior.valuation:g} months later.")
+    if ages.min() <= 0:
+        raise InputError(
+            f"latest has an origin that starts more than {counted(months, 'month')} after the last review."
+        )
+
+
+def _new_origins(today: Triangle, new: np.ndarray, name: str, given: ArrayLike | None) -> Floats:
+    """One number, one for each new origin, or one for each of today's."""
+    values = np.full(len(new), np.nan)
+    if given is not None:
+        figures = checks.series(name, given)
+        if len(figures) in (1, new.sum()):
+            values[new] = figures
+        else:
+            values = origin_vector(today, name, given)
+    if not (values[new] >= 0).all():
+        raise InputError(f"There is a new origin, so give its {name}: exposure earned to date, and elr as a decimal.")
+    if name == "elr" and (values[new] > 5).any():
+        raise InputError("elr is above 5. Enter a decimal, such as 0.65; for a cost per unit, multiply the exposure.")
+    return np.where(new, values, 0.0)
+
+
+def _span(prior: Triangle, months: int) -> str:
+    if not prior.calendar.dated:
+        return f"The roll is of {counted(months, 'month')}."
+    return f"The roll is from {month_end(round(prior.valuation))} to {month_end(round(prior.valuation) + months)}."

@@ -1,0 +1,250 @@
+"""A best estimate from paid amounts, case reserves and premium, with a range that was tested on real outcomes."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Self, Unpack
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from xl_reserve import checks
+from xl_reserve.arrays import Floats, Mask, divide
+from xl_reserve.calibrated.limits import limit_notes, usable_premium
+from xl_reserve.calibrated.run_off import PAID_ALONE, WITH_CASE, WITH_PREMIUM, Book, RunOff, Spread, run_off
+from xl_reserve.calibrated.sampler import Sampler
+from xl_reserve.development.pattern import Pattern
+from xl_reserve.development.tail import Tail, timed_tail
+from xl_reserve.errors import MethodError, ReserveError
+from xl_reserve.frozen import replaced
+from xl_reserve.keywords import refuse_unknown
+from xl_reserve.methods.chain_ladder import chain_reserve
+from xl_reserve.methods.completed import square_factors
+from xl_reserve.methods.part_period import within_period
+from xl_reserve.methods.reserves import Columns, pattern_notes
+from xl_reserve.methods.selected import timing_pattern
+from xl_reserve.notes import Note, assumed, method, warning
+from xl_reserve.results import table
+from xl_reserve.tables import Table
+from xl_reserve.text import counted
+from xl_reserve.triangles.by_origin import origin_table, origin_vector
+from xl_reserve.triangles.naming import step_names
+from xl_reserve.triangles.provenance import guessed_years
+from xl_reserve.triangles.regrain import regrain
+from xl_reserve.triangles.triangle import Triangle, TriangleLike, alongside, require_ratios
+from xl_reserve.uncertainty.batches import SEED, SIMS, Simulation
+from xl_reserve.uncertainty.distributions import Distribution, JohnsonSU
+from xl_reserve.uncertainty.ranges import ROUGH, reliability_notes, scaled_variances
+from xl_reserve.uncertainty.simulated import HasDraws
+
+
+class Forecast(HasDraws):
+    _run: RunOff
+    _spread: Spread
+    _payments: Floats
+    _ladder: Floats
+    _sampler: Sampler
+
+    @property
+    def case_weight(self) -> float:
+        """The weight of case reserves in each payment. The rest is on what an origin of its size usually pays."""
+        return float(self._run.case_weight)
+
+    @property
+    def case_left(self) -> Floats:
+        """The case reserve that is expected at the last age. NaN without incurred."""
+        return self._run.case_left
+
+    @property
+    def total_law(self) -> JohnsonSU:
+        return self._sampler.laws[-1]
+
+    def distributions(self) -> Sequence[Distribution]:
+        return self._sampler.laws
+
+    def window_law(self, window: Mask) -> JohnsonSU:
+        """Of all that is paid in these steps of these origins."""
+        mean, sd = (self._run.payments * window).sum(), self._run.errors(self._spread, window)[-1]
+        return replace(self.total_law, mean=float(mean), sd=float(sd))
+
+    def cut_to(self, earned: Floats, reserve: Floats) -> Self:
+        scale = np.where(earned < 1, divide(reserve, self.reserve, earned), 1.0)
+        sds = np.sqrt(scaled_variances(np.append(self.se, self.total_se) ** 2, scale))
+        sampler = Sampler(_laws(reserve, sds, self._spread), self._sampler.simulation)
+        return replaced(super().cut_to(earned, reserve), _sampler=sampler, notes=(*self.notes, ROUGH))
+
+    def _all_draws(self) -> Floats:
+        return self._sampler.draws
+
+    def _step_payments(self) -> Floats:
+        return self._payments
+
+    def _own_columns(self) -> Columns:
+        low, high = np.array([each.quantiles(np.array([0.05, 0.95])) for each in self._sampler.laws]).T
+        ladder = self._earned_only(self._ladder)
+        return {
+            "Chain ladder": (ladder, ladder.sum()),
+            "Case left": (self.case_left, self.case_left.sum()),
+            "5%": (low[:-1], low[-1]),
+            "95%": (high[:-1], high[-1]),
+        }
+
+    @table("Explanation", "By origin: the steps from paid chain ladder to the forecast, and its next payment in words.")
+    def _explanation(self) -> Table:
+        run, triangle = self._run, self.triangle
+        by_size, within = run.size * (triangle.future_steps() @ run.usual), run.payments.sum(axis=1)
+        whole, ladder = self._payments.sum(axis=1), self._earned_only(self._ladder)
+        amounts = {
+            "Chain ladder": ladder,
+            "Size and recent payments": by_size - ladder + self.reserve - whole,
+            "Case reserves": within - by_size,
+            "Tail": whole - within,
+            "Reserve": self.reserve,
+        }
+        weights = np.full(len(whole), self.case_weight)
+        on_total = (
+            "Size: each origin pays what origins of its size have paid lately, not a multiple of its own latest "
+            f"amount. Case reserves then take {self.case_weight:.0%} of the weight, more if incurred is the steadier."
+        )
+        columns = {
+            **{name: (values, values.sum()) for name, values in amounts.items()},
+            "Weight on case": (weights, self.case_weight),
+            "Payout rate": (np.append(run.payout, np.nan)[triangle.latest_column], None),
+            "Notes": ([self._next_payment(origin) for origin in range(len(whole))], on_total),
+        }
+        return origin_table(triangle, columns)
+
+    @table("Rates", "By link ratio: the share of case reserves that is paid, and payments and new incurred over size.")
+    def _rates(self) -> Table:
+        run = self._run
+        columns = {"Payout rate": run.payout, "Usual payment": run.usual, "New incurred": run.new}
+        return Table.of({"Ages": step_names(self.triangle), **columns})
+
+    def _next_payment(self, origin: int) -> str:
+        run, step = self._run, self.triangle.latest_column[origin]
+        if step == len(run.usual):
+            return "It is at the last age."
+        by_size = f"{run.usual[step]:.1%} of its size of {run.size[origin]:,.0f}"
+        text = f"Its next payment of {run.payments[origin, step]:,.0f} is"
+        if not run.has_case:
+            return f"{text} {by_size}."
+        case = run.book.latest(run.book.incurred - run.book.paid)[origin]
+        return (
+            f"{text} {run.payout[step]:.0%} of its case reserve of {case:,.0f}, with a weight of "
+            f"{self.case_weight:.0%}, and {by_size} with the rest."
+        )
+
+
+@within_period
+def forecast(
+    paid: TriangleLike,
+    *,
+    incurred: TriangleLike | None = None,
+    exposure: ArrayLike | None = None,
+    sims: int = SIMS,
+    seed: int = SEED,
+    **tail: Unpack[Tail],
+) -> Forecast:
+    """Run each origin's case reserve off at the book's own payout rate, topped up by recent incurred development.
+
+    ``incurred`` is paid plus case reserves, without bulk or IBNR. The reserve stops at the last age, unless ``tail``
+    gives the paid factor beyond it.
+
+    >>> from xl_reserve import sample, sample_vector
+    >>> books = sample("charpentier-paid"), sample("charpentier-incurred"), sample_vector("charpentier-premium")
+    >>> round(forecast(books[0], incurred=books[1], exposure=books[2]).total_reserve)
+    2048
+    """
+    refuse_unknown(tail, Tail)
+    simulation, paid = Simulation.checked(sims, seed), require_ratios(paid).as_paid("The forecast")
+    reported = None if incurred is None else alongside(paid, "incurred", incurred)
+    notes: list[Note] = []
+    run, spread = _fitted(
+        paid, reported, None if exposure is None else origin_vector(paid, "exposure", exposure), notes
+    )
+    sds = run.errors(spread, paid.future_steps())
+    if paid.dev_months < 12 and (yearly := _yearly_sd(paid, reported, run)):
+        sds = sds * divide(yearly, sds[-1], 1.0)
+        notes.append(method("The SD is that of the same book in years, as short steps hide its noise."))
+
+    factors, at_last_age = square_factors(paid, np.pad(run.payments, ((0, 0), (1, 0))))
+    factor, shares, on_tail = timed_tail(tail, factors, paid.dev_months)
+    payments = np.hstack([run.payments, np.outer(at_last_age * (factor - 1), shares)])
+    reserve, pattern = payments.sum(axis=1), Pattern(paid, factors, factor, shares, on_tail)
+    if factor != 1:
+        beyond = np.append(reserve, reserve.sum()) - np.append(run.payments.sum(axis=1), run.payments.sum())
+        sds = sds + np.abs(beyond) * min(float(divide(sds[-1], abs(run.payments.sum()), 1.0)), 1)
+        notes.append(assumed("No tail was tested. Its risk is taken in proportion to that of the rest."))
+    checks.finite("The forecast", reserve, sds**2)
+    notes += [*limit_notes(run), *_case_left_notes(run, reserve.sum(), factor), *guessed_years(paid)]
+    notes += reliability_notes(paid, float(reserve.sum()), float(sds[-1]))
+    return Forecast(
+        triangle=paid,
+        notes=(*pattern_notes(pattern), *notes),
+        reserve=reserve,
+        pattern=pattern,
+        _run=run,
+        _spread=spread,
+        _payments=payments,
+        _ladder=chain_reserve(timing_pattern(paid)),
+        _sampler=Sampler(_laws(reserve, sds, spread), simulation),
+    )
+
+
+def _fitted(
+    paid: Triangle, incurred: Triangle | None, premium: Floats | None, notes: list[Note]
+) -> tuple[RunOff, Spread]:
+    reported = paid.values
+    if incurred:
+        reported = np.maximum(incurred.values, paid.values)
+        notes.append(assumed("incurred is taken as paid plus case reserves, without bulk or IBNR."))
+        if not (incurred.values > paid.values).any():
+            raise MethodError(
+                "incurred is nowhere above paid, so it has no case reserves. Check the order, or omit it."
+            )
+        if below := int((incurred.values < paid.values).sum()):
+            kind = warning if 4 * below > paid.observed.sum() else method
+            notes.append(kind(f"Incurred is raised to paid in {counted(below, 'cell')} where it is lower."))
+    book = Book(paid, paid.values, reported, np.ones(len(paid.origins)))
+    if not book.latest(reported).sum() > 0:
+        raise MethodError("The latest amounts add to 0 or less, so the origins have no size. Use chain ladder.")
+    if premium is not None and (premium := usable_premium(replace(book, premium=premium), notes)) is not None:
+        book = replace(book, premium=premium)
+    constants, spread = WITH_CASE if incurred else PAID_ALONE if premium is None else WITH_PREMIUM
+    lacking = [name for name, given in (("incurred", incurred), ("exposure", premium)) if given is None]
+    if lacking:
+        notes.append(assumed(f"The forecast has been more accurate with {' and '.join(lacking)}."))
+    notes.append(method("Its constants rest on yearly US Schedule P books, to ten years, valued in 1997 and 2007."))
+    return run_off(book, constants), spread
+
+
+def _yearly_sd(paid: Triangle, incurred: Triangle | None, run: RunOff) -> float | None:
+    try:
+        years = regrain(paid, max(12, paid.origin_months))
+        if min(years.shape) < 4:
+            return None
+        year_of = np.maximum(np.searchsorted(years.calendar.starts, paid.calendar.starts, side="right") - 1, 0)
+        premium = np.bincount(year_of, run.book.premium, len(years.origins)).astype(float)
+        yearly, spread = _fitted(years, incurred and regrain(incurred, years.origin_months), premium, [])
+    except ReserveError:
+        return None
+    cv = divide(yearly.errors(spread, years.future_steps())[-1], abs(yearly.payments.sum()), 0.0)
+    return float(cv * abs(run.payments.sum()))
+
+
+def _case_left_notes(run: RunOff, reserve: float, tail: float) -> list[Note]:
+    if not run.has_case:
+        return [] if tail != 1 else [method("The reserve stops at the last age. Give tail for what is paid later.")]
+    left = float(run.case_left.sum())
+    text = f"Case reserves of {left:,.0f} are expected at the last age."
+    if tail != 1:
+        beyond = reserve - run.payments.sum()
+        return [
+            (warning if beyond < 0.9 * left else method)(f"{text} The tail of {beyond:,.0f} stands in their place.")
+        ]
+    kind = warning if left > 0.05 * abs(reserve) else assumed
+    return [kind(f"{text} They are not in the reserve. Give a tail to cover them.")] if left else []
+
+
+def _laws(reserve: Floats, sds: Floats, spread: Spread) -> list[JohnsonSU]:
+    means = [*reserve.tolist(), float(reserve.sum())]
+    return [JohnsonSU(mean, sd, spread.skew, spread.heaviness) for mean, sd in zip(means, sds.tolist())]

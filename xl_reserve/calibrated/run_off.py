@@ -1,0 +1,241 @@
+"""The arithmetic of the forecast. Arrays may have a leading axis of books, so that its constants fit quickly."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from xl_reserve.arrays import Floats, Mask, changes, divide
+from xl_reserve.triangles.triangle import Triangle
+
+
+class Spread(NamedTuple):
+    """The SD's weights on the scatter and on the gap between two views, and the shape of the distribution."""
+
+    scatter: float
+    gap: float
+    skew: float
+    heaviness: float
+
+
+class WithCase(NamedTuple):
+    """Weights are those kept for each year of distance."""
+
+    neighbour_weight: float  # Of other origins, in an origin's size.
+    own_weight: float  # Of its own losses there.
+    paid_recency: float
+    incurred_recency: float
+    new_prior: float  # New incurred as a part of payments, where the data say little.
+    new_credibility: float
+    payout_credibility: float
+    case_odds: float  # For case reserves, where both triangles are equally noisy.
+    noise_power: float
+
+
+class PaidOnly(NamedTuple):
+    neighbour_weight: float
+    own_weight: float
+    paid_recency: float
+    decay: float  # Of late payments, where the data say little.
+    decay_credibility: float
+
+
+Constants = tuple[WithCase | PaidOnly, Spread]
+
+# Fitted to outcomes in the CAS Loss Reserve Database (Meyers and Shi). benchmarks/forecast.py fits them again.
+WITH_CASE: Constants = (
+    WithCase(0.81, 0.31, 0.85, 0.20, 0.29, 43, 3.6, np.exp(1.2), 0.86),
+    Spread(0.68, 0.39, 0.31, 0.57),
+)
+WITH_PREMIUM: Constants = PaidOnly(0.68, 0.56, 0.76, 0.56, 0.35), Spread(1.19, 0.43, 0.36, 0.75)
+PAID_ALONE: Constants = PaidOnly(0.31, 0.67, 0.72, 0.57, 0.43), Spread(1.36, 0.82, 0.25, 0.88)
+WIDENING = 1.2  # The least step at which every size of book, main line and edition was covered 90% of the time.
+
+
+@dataclass(frozen=True, eq=False)
+class Book:
+    """Cumulative amounts by origin and age, in the cells of ``frame``. Without case reserves, incurred is paid."""
+
+    frame: Triangle
+    paid: Floats
+    incurred: Floats
+    premium: Floats
+
+    def latest(self, values: Floats) -> Floats:
+        return np.nan_to_num(values[..., np.arange(len(self.frame.origins)), self.frame.latest_column])
+
+    @property
+    def years(self) -> Floats:
+        """The age at the start of each step."""
+        return self.frame.calendar.ages[:-1] / 12
+
+    def recency(self, weight: float) -> Floats:
+        ago = np.maximum(self.frame.valuation - self.frame.calendar.dates()[:, 1:], 0) / 12
+        return weight**ago
+
+    def developed(self, values: Floats) -> Floats:
+        """By origin, under volume-weighted chain ladder."""
+        made = ~np.isnan(changes(values))
+        before, after = (np.where(made, part, 0).sum(axis=-2) for part in (values[..., :-1], values[..., 1:]))
+        factors = np.where(before > 0, np.maximum(divide(after, before, 1.0), 0.2), 1.0)
+        onward = np.cumprod(np.concatenate([np.ones((*factors.shape[:-1], 1)), factors[..., ::-1]], axis=-1), axis=-1)
+        return 1 / onward[..., ::-1][..., self.frame.latest_column]
+
+    def shares(self) -> tuple[Floats, Floats]:
+        paid = np.clip(self.developed(self.paid), 0.01, 1)
+        return paid, np.clip(self.developed(self.incurred), paid, 1)
+
+
+@dataclass(frozen=True, eq=False)
+class Steps:
+    """The changes in one triangle, against the origins' sizes."""
+
+    moves: Floats
+    sizes: Floats  # 0 where an origin has not made the step.
+    count: Floats
+    scatter: Floats
+
+    @classmethod
+    def of(cls, values: Floats, size: Floats) -> "Steps":
+        made = ~np.isnan(changes(values))
+        moves, sizes, count = np.nan_to_num(changes(values)), made * size[..., None], made.sum(axis=-2)
+        misses = moves - sizes * divide(moves.sum(axis=-2), sizes.sum(axis=-2), 0.0)[..., None, :]
+        scatter = divide(divide(misses**2, sizes, 0.0).sum(axis=-2), np.maximum(count - 1, 0), 0.0)
+        return cls(moves, sizes, count, scatter)
+
+    def rate(self, weights: Floats) -> Floats:
+        return divide((weights * self.moves).sum(axis=-2), (weights * self.sizes).sum(axis=-2), 0.0)
+
+    def noise(self, book: Book, size: Floats) -> Floats:
+        return self.scatter @ book.years / size.mean(axis=-1) + 0.00004
+
+    def carried_scatter(self) -> Floats:
+        """A step that one origin has made takes the scatter of the step before."""
+        carried = self.scatter.copy()
+        for step in range(1, carried.shape[-1]):
+            carried[..., step] = np.where(self.count[..., step] > 1, carried[..., step], carried[..., step - 1])
+        return carried
+
+    def variance(self, scatter: Floats, to_come: Floats) -> Floats:
+        """``to_come`` is the size that has yet to make each step, for each of several sums."""
+        seen = self.sizes.sum(axis=-2)[..., None, :]
+        return (scatter[..., None, :] * (to_come + divide(to_come**2, seen, 0.0))).sum(axis=-1)
+
+
+@dataclass(frozen=True, eq=False)
+class RunOff:
+    """``payments`` are by origin and step. Rates are by step; ``usual`` and ``new`` are per unit of size."""
+
+    book: Book
+    size: Floats
+    payments: Floats
+    usual: Floats
+    new: Floats
+    payout: Floats
+    case_weight: Floats
+    case_left: Floats
+    steps: tuple[Steps, Steps]
+    has_case: bool
+
+    def error_parts(self, window: Mask) -> tuple[Floats, Floats]:
+        """For each origin and then the total of the payments in a window: its scatter, and the gap between views."""
+
+        def with_total(by_origin: Floats, axis: int = -1) -> Floats:
+            return np.concatenate([by_origin, by_origin.sum(axis=axis, keepdims=True)], axis=axis)
+
+        to_come = with_total(window * self.size[..., None], -2)
+        reserve = with_total((self.payments * window).sum(axis=-1))
+        amount = np.maximum(np.abs(reserve), 0.001 * with_total(self.size))
+        errors = []
+        for steps in self.steps:
+            variance = steps.variance(steps.carried_scatter(), to_come)
+            variance[..., -1] = steps.variance(steps.scatter, to_come)[..., -1]
+            errors.append(np.sqrt(variance + (0.01 * amount) ** 2))
+        return np.cbrt(amount * errors[0] * errors[1]), np.abs(with_total(self._gaps(window)))
+
+    def errors(self, spread: Spread, window: Mask) -> Floats:
+        scatter, gap = self.error_parts(window)
+        sds = np.hypot(spread.scatter * scatter, spread.gap * gap)
+        is_open = window.any(axis=1)
+        sds[..., :-1] = np.hypot(sds[..., :-1], 0.005 * self.size) * is_open
+        return WIDENING * sds * is_open.any()
+
+    def _gaps(self, window: Mask) -> Floats:
+        """For part of the future, the gap is in proportion to what is paid within it."""
+        book, future = self.book, self.book.frame.future_steps()
+        paid, reserve = book.latest(book.paid), self.payments.sum(axis=-1)
+        if self.has_case:
+            by_size = self.size * ((self.usual - self.new)[..., None, :] * future).sum(axis=-1)
+            gaps = (by_size - book.latest(book.incurred) + paid) * future.any(axis=1)
+        else:
+            gaps = reserve - paid * (1 / book.developed(book.paid) - 1)
+        sizes = np.abs(self.payments)
+        return gaps * divide((sizes * window).sum(axis=-1), sizes.sum(axis=-1), window.any(axis=1) * 1.0)
+
+
+def origin_sizes(book: Book, constants: WithCase | PaidOnly) -> Floats:
+    """A Cape Cod among neighbouring origins, moved part of the way towards the origin's own losses."""
+    paid, incurred = book.latest(book.paid), book.latest(book.incurred)
+    paid_share, incurred_share = book.shares()
+    starts = book.frame.calendar.starts / 12
+    near = constants.neighbour_weight ** np.abs(starts[:, None] - starts)
+    expected = book.premium * divide(
+        (paid + incurred) @ near, (book.premium * (paid_share + incurred_share)) @ near, 0.0
+    )
+    sizes = np.maximum(expected + constants.own_weight * (incurred - incurred_share * expected), 0.1 * expected)
+    return np.maximum(sizes, 1e-9 * np.abs(incurred).mean(axis=-1, keepdims=True))
+
+
+def run_off(book: Book, constants: WithCase | PaidOnly) -> RunOff:
+    return _with_case(book, constants) if isinstance(constants, WithCase) else _paid_only(book, constants)
+
+
+def _with_case(book: Book, constants: WithCase) -> RunOff:
+    """Each step pays a share of the case reserve and what is usual for the size, weighed by their steadiness."""
+    size = origin_sizes(book, constants)
+    paid, incurred = Steps.of(book.paid, size), Steps.of(book.incurred, size)
+    paid_noise, incurred_noise = paid.noise(book, size), incurred.noise(book, size)
+    usual = paid.rate(book.recency(constants.paid_recency))
+    trust = incurred.count / (incurred.count + constants.new_credibility * incurred_noise[..., None])
+    seen_lately = incurred.rate(book.recency(constants.incurred_recency))
+    new = trust * seen_lately + (1 - trust) * constants.new_prior * np.maximum(usual, 0)
+    payout = _payout_rates(book, constants, paid, paid_noise, size)
+    weight = 1 / (1 + (incurred_noise / paid_noise) ** constants.noise_power / constants.case_odds)
+
+    case, payments = book.latest(book.incurred) - book.latest(book.paid), np.zeros(paid.moves.shape)
+    for step, to_come in enumerate(book.frame.future_steps().T):
+        from_case, from_size = payout[..., step, None] * case, usual[..., step, None] * size
+        payments[..., step] = to_come * (weight[..., None] * from_case + (1 - weight[..., None]) * from_size)
+        case = np.where(to_come, np.maximum(case + new[..., step, None] * size - payments[..., step], 0), case)
+    return RunOff(book, size, payments, usual, new, payout, weight, case, (paid, incurred), has_case=True)
+
+
+def _payout_rates(book: Book, constants: WithCase, paid: Steps, noise: Floats, size: Floats) -> Floats:
+    """Payments over the case reserves before them, drawn towards the rate of all the late steps."""
+    case = (book.incurred - book.paid)[..., :-1]
+    weights = book.recency(constants.paid_recency) * (paid.sizes > 0) * ~np.isnan(case)
+    payments, held = (weights * paid.moves).sum(axis=-2), (weights * np.nan_to_num(case)).sum(axis=-2)
+    late = (book.years >= 3) | (np.arange(len(book.years)) >= len(book.years) // 3)
+    late_paid, late_held = payments @ late, held @ late
+    pooled = divide(late_paid, late_held, np.where(late_paid == 0, 0.5, np.sign(late_paid)))
+    pooled = np.clip(pooled, 1 - 0.9 ** (book.frame.dev_months / 12), 1)
+    length = book.frame.origin_months / 12
+    prior = constants.payout_credibility * np.sqrt(noise * length) * size.mean(axis=-1) / length
+    return np.clip((payments + (prior * pooled)[..., None]) / (held + prior[..., None]), 0, 5)
+
+
+def _paid_only(book: Book, constants: PaidOnly) -> RunOff:
+    """What is usual for the size, with noisy late steps drawn towards a steady decay."""
+    size = origin_sizes(book, constants)
+    paid = Steps.of(book.paid, size)
+    usual = paid.rate(book.recency(constants.paid_recency))
+    doubt = constants.decay_credibility * divide(paid.carried_scatter(), paid.sizes.sum(axis=-2), 0.0)
+    for step in range(1, len(book.years)):
+        if book.years[step] >= 2:
+            prior = constants.decay ** (book.frame.dev_months / 12) * usual[..., step - 1]
+            trust = divide(prior**2, prior**2 + doubt[..., step], 1.0) * (paid.count[..., step] > 0)
+            usual[..., step] = trust * usual[..., step] + (1 - trust) * prior
+    payments = book.frame.future_steps() * size[..., None] * usual[..., None, :]
+    unknown = np.full(usual.shape, np.nan)
+    no_weight = np.zeros(size.shape[:-1])
+    return RunOff(book, size, payments, usual, unknown, unknown, no_weight, size * np.nan, (paid, paid), has_case=False)

@@ -1,0 +1,73 @@
+"""Patterns as actuaries are given them: to ultimate or as shares, and rounded."""
+
+from typing import TypedDict
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from xl_reserve import checks
+from xl_reserve.arrays import Floats
+from xl_reserve.errors import InputError
+from xl_reserve.notes import Note, assumed, method
+from xl_reserve.text import counted, spell
+
+AGE_TO_AGE = "age-to-age"
+FACTOR_KINDS = (AGE_TO_AGE, "ldf", "developed")
+TAIL_TWICE = "The last cumulative factor is a tail of {:.6g}, and tail is given as well. Remove one."
+
+
+class Rounding(TypedDict, total=False):
+    """Decimals for each age-to-age factor and for each LDF, and a floor on the LDFs."""
+
+    round_factors: int | None
+    round_ldf: int | None
+    least_ldf: float | None
+
+
+def age_to_age(factors: ArrayLike, kind: str) -> tuple[Floats, float]:
+    """The factors and the tail of a pattern that is given as LDFs or as shares developed."""
+    given = checks.series("factors", factors)
+    if not len(given) or not (given > 1e-12).all():
+        raise InputError(f"With factor_kind={kind}, factors needs a number above 0 at every age, and no blanks.")
+    if kind == "developed" and given.max() > 5:
+        raise InputError(f"A share developed is {spell(float(given.max()))}. Enter shares as decimals, or with %.")
+    ldf = 1 / given if kind == "developed" else given
+    if 1 <= ldf[0] < ldf[-1] and (np.diff(ldf) >= 0).all():
+        raise InputError(
+            "The cumulative factors run from the oldest age to the youngest. Turn them round, or give their ages."
+        )
+    return ldf[:-1] / ldf[1:], float(ldf[-1])
+
+
+def rounded(values: Floats, decimals: int) -> Floats:
+    """Halves go away from zero, as in Excel. A product that is a half but for binary error counts as one."""
+    scaled = np.round(np.abs(values) * 10.0**decimals, 8)
+    return np.sign(values) * np.floor(scaled + 0.5) / 10.0**decimals
+
+
+def rounded_factors(factors: Floats, rule: Rounding, notes: list[Note]) -> Floats:
+    if (decimals := rule.get("round_factors")) is None:
+        return factors
+    decimals = checks.whole("round_factors", decimals, 0, 12)
+    notes.append(method(f"Each age-to-age factor is rounded to {counted(decimals, 'decimal')}."))
+    return rounded(factors, decimals)
+
+
+def rounded_ldfs(factors: Floats, tail: float, rule: Rounding, notes: list[Note]) -> tuple[Floats, float]:
+    """The factors and the tail that the rounded and floored LDFs imply, so that all tables agree."""
+    decimals, least = rule.get("round_ldf"), rule.get("least_ldf")
+    if decimals is None and least is None:
+        return factors, tail
+    with np.errstate(over="ignore"):
+        ldf = np.append(factors, tail)[::-1].cumprod()[::-1]
+    checks.finite("The product of the factors", ldf * checks.LARGEST)
+    if decimals is not None:
+        decimals = checks.whole("round_ldf", decimals, 0, 12)
+        ldf = rounded(ldf, decimals)
+        notes.append(method(f"Each LDF is rounded to {counted(decimals, 'decimal')}."))
+    if least is not None and (low := ldf < checks.positive("least_ldf", least, 100)).any():
+        ldf = np.maximum(ldf, least)
+        notes.append(assumed(f"least_ldf raises {counted(int(low.sum()), 'LDF')} to {spell(least)}."))
+    if (ldf <= 0).any():
+        raise InputError("An LDF is 0 or less after rounding. Keep more decimals, or set least_ldf.")
+    return ldf[:-1] / ldf[1:], float(ldf[-1])

@@ -1,0 +1,171 @@
+"""What is unpaid, from the case reserves (Friedland, 2010, chapter 12)."""
+
+from typing import Unpack
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from xl_reserve import checks
+from xl_reserve.arrays import Floats, changes, divide
+from xl_reserve.development.figures import FigureAveraging, averages_by_age, averaging_note
+from xl_reserve.development.tail import TAIL_DECAY, TAIL_YEARS
+from xl_reserve.errors import MethodError
+from xl_reserve.keywords import refuse_unknown
+from xl_reserve.methods.disposal import overridden, with_selected
+from xl_reserve.methods.expected import refuse_origins
+from xl_reserve.methods.part_period import within_period
+from xl_reserve.methods.selected import Timed
+from xl_reserve.methods.unpaid import UNPAID_HELP, split, unpaid_notes, unpaid_table
+from xl_reserve.notes import assumed, method, notes_column, on_origins, warning
+from xl_reserve.results import table
+from xl_reserve.tables import Table
+from xl_reserve.text import some, spell
+from xl_reserve.triangles.by_origin import grid_table, origin_table, origin_vector
+from xl_reserve.triangles.diagonal import latest_amounts
+from xl_reserve.triangles.naming import origin_names, step_names
+from xl_reserve.triangles.triangle import TriangleLike, alongside, as_triangle
+from xl_reserve.triangles.views import TriangleResult
+
+
+class CaseDevelopment(Timed):
+    """``reserve`` is all that is unpaid. The ratios are by link ratio, to the case reserve at its start."""
+
+    incurred: Floats
+    paid_ratios: Floats
+    case_ratios: Floats
+    _observed: tuple[Floats, Floats]
+
+    @table("Summary", UNPAID_HELP)
+    def _summary(self) -> Table:
+        return unpaid_table(self.triangle, split(self.latest, self.incurred, self.ultimate), self.notes)
+
+    @table("Paid ratios", "Each payment over the case reserve before it, and in the last row the selected ratios.")
+    def _paid_ratios(self) -> Table:
+        return with_selected(grid_table(self.triangle, self._observed[0], step_names(self.triangle)), self.paid_ratios)
+
+    @table("Case ratios", "Each case reserve over the one before, and in the last row the selected ratios.")
+    def _case_ratios(self) -> Table:
+        return with_selected(grid_table(self.triangle, self._observed[1], step_names(self.triangle)), self.case_ratios)
+
+
+@within_period
+def case_development(
+    paid: TriangleLike,
+    incurred: TriangleLike,
+    *,
+    paid_ratios: ArrayLike | None = None,
+    case_ratios: ArrayLike | None = None,
+    tail_paid: float = 1.0,
+    tail_decay: float = TAIL_DECAY,
+    tail_years: float = TAIL_YEARS,
+    **averaging: Unpack[FigureAveraging],
+) -> CaseDevelopment:
+    """At each step a case reserve K pays a x K and leaves b x K. After the last age it pays ``tail_paid`` x K.
+
+    >>> case_development([[50, 90], [60, None]], [[100, 100], [160, None]]).reserve.tolist()
+    [10.0, 100.0]
+    """
+    refuse_unknown(averaging, FigureAveraging)
+    paid = as_triangle(paid)
+    incurred = alongside(paid, "incurred", incurred)
+    case = incurred.values - paid.values
+    before = case[:, :-1]
+    by_volume = (
+        checks.choice(
+            "average", averaging.get("average", "simple"), ("simple", "volume", "geometric", "regression", "recency")
+        )
+        == "volume"
+    )
+    observed, selected = [], []
+    for name, after, given in (
+        ("paid_ratios", changes(paid.values), paid_ratios),
+        ("case_ratios", case[:, 1:], case_ratios),
+    ):
+        observed.append(np.where(before > 0, divide(after, before), np.nan))
+        averages = _sums(after, before, averaging) if by_volume else averages_by_age(observed[-1], before, averaging)
+        selected.append(overridden(name, averages, given))
+    notes = [averaging_note("The ratios to case reserves", averaging)]
+    if (lacking := np.isnan(selected).any(axis=0) & paid.future_steps().any(axis=0)).any():
+        text = f"There is no ratio at {some(step_names(paid, lacking))}, so all case reserves are paid there."
+        notes.append(warning(text))
+    pays, leaves = np.nan_to_num(selected[0], nan=1.0), np.nan_to_num(selected[1], nan=0.0)
+
+    left, payments = incurred.latest - paid.latest, np.zeros(before.shape)
+    notes += on_origins(
+        (left == 0) & paid.future_steps().any(axis=1), assumed("It has no case reserve, so it gets no reserve.")
+    )
+    with np.errstate(over="ignore", invalid="ignore"):
+        for step, to_come in enumerate(paid.future_steps().T):
+            payments[:, step] = to_come * pays[step] * left
+            left = np.where(to_come, leaves[step] * left, left)
+    checks.finite("The projection", payments * checks.LARGEST, left * checks.LARGEST)
+    later = checks.number("tail_paid", tail_paid, 0, 100) * left
+    notes.append(method(f"After the last age, {spell(tail_paid)} times the case reserve is paid (tail_paid)."))
+    notes.append(assumed("Late claims are covered only as far as case reserves predict them."))
+    notes += unpaid_notes(paid.latest, incurred.latest, paid.latest + payments.sum(axis=1) + later)
+    return CaseDevelopment.by_step(
+        paid,
+        payments,
+        later,
+        notes,
+        {"tail_decay": tail_decay, "tail_years": tail_years},
+        incurred=incurred.latest,
+        paid_ratios=pays,
+        case_ratios=leaves,
+        _observed=(observed[0], observed[1]),
+    )
+
+
+def _sums(after: Floats, before: Floats, averaging: FigureAveraging) -> Floats:
+    """Ratios of sums, in which a cell with no case reserve before it counts too, unless extremes are dropped."""
+    if averaging.get("drop_high") or averaging.get("drop_low"):
+        return averages_by_age(np.where(before > 0, divide(after, before), np.nan), before, averaging)
+    paired, rule = ~np.isnan(after + before), FigureAveraging(last=averaging.get("last"))
+    top, bottom = (averages_by_age(np.where(paired, each, np.nan), paired * 1.0, rule) for each in (after, before))
+    return np.where(bottom > 0, divide(top, bottom), np.nan)
+
+
+class CaseFactor(TriangleResult):
+    case: Floats
+    unpaid: Floats
+    _factors: Floats
+
+    @table("Summary", "By origin: the case reserve, its factor, IBNR and all that is unpaid.")
+    def _summary(self) -> Table:
+        *notes, on_total = notes_column(self.notes, len(self.case))
+        case, unpaid = self.case.sum(), self.unpaid.sum()
+        columns = {
+            "Case": (self.case, case),
+            "Factor": (self._factors, divide(unpaid, case)),
+            "IBNR": (self.unpaid - self.case, unpaid - case),
+            "Unpaid": (self.unpaid, unpaid),
+            "Notes": (notes, on_total),
+        }
+        return origin_table(self.triangle, columns)
+
+
+def case_factor(case: TriangleLike, paid_ldf: ArrayLike, incurred_ldf: ArrayLike) -> CaseFactor:
+    """Unpaid = case x Lr (Lp - 1) / (Lp - Lr), with the paid and incurred LDFs at each origin's age.
+
+    >>> case_factor([30], [2.0], [1.25]).unpaid.round(6).tolist()
+    [50.0]
+    """
+    triangle = latest_amounts(case)
+    paid, incurred = (
+        origin_vector(triangle, "paid_ldf", paid_ldf),
+        origin_vector(triangle, "incurred_ldf", incurred_ldf),
+    )
+    open_ = triangle.latest != 0
+    refuse_origins(triangle, open_ & ~((paid > 0) & (incurred > 0)), "An LDF is blank or not positive", "Fill it in.")
+    if (wrong := open_ & (paid <= incurred)).any():
+        origins = some(origin_names(triangle)[at] for at in np.flatnonzero(wrong))
+        raise MethodError(
+            f"paid_ldf is not above incurred_ldf for origin {origins}, so its case reserve has no factor."
+        )
+    factors = np.where(paid > incurred, divide(incurred * (paid - 1), paid - incurred), np.nan)
+    notes = [note for note in triangle.notes if note.kind == "Warning" and len(triangle.ages) == 1]
+    notes.append(method("The two patterns are taken to describe this book's payments and case reserves alike."))
+    unstable = warning("Its two LDFs are under 0.01 apart, so its factor is unstable.")
+    notes += on_origins(open_ & (paid - incurred < 0.01), unstable)
+    unpaid = np.where(open_, triangle.latest * factors, 0.0)
+    return CaseFactor(triangle=triangle, notes=tuple(notes), case=triangle.latest, unpaid=unpaid, _factors=factors)

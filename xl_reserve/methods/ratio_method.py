@@ -1,0 +1,118 @@
+"""One amount as a ratio of another: recoveries, allocated expenses or ceded claims (Friedland, 2010, chapter 14)."""
+
+from typing import Any, Unpack
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from xl_reserve import checks
+from xl_reserve.arrays import Floats, changes, divide
+from xl_reserve.development.figures import FigureAveraging, average_of, averaging_note
+from xl_reserve.development.pattern import Selection, link_pattern
+from xl_reserve.errors import InputError, MethodError
+from xl_reserve.keywords import refuse_unknown
+from xl_reserve.methods.disposal import overridden
+from xl_reserve.methods.part_period import on_earned_share
+from xl_reserve.methods.reserves import Columns, Reserves
+from xl_reserve.methods.selected import Timed, given_ultimates, timing_pattern
+from xl_reserve.notes import Note, assumed, ignored, method, on_origins, warning
+from xl_reserve.results import table
+from xl_reserve.tables import Table
+from xl_reserve.triangles.by_origin import grid_table, origin_vector
+from xl_reserve.triangles.naming import step_name
+from xl_reserve.triangles.triangle import Triangle, TriangleLike, alongside, as_triangle
+
+
+class RatioMethod(Timed):
+    """``developed_ratios`` are from the triangle, and ``ratios`` those in use."""
+
+    base_ultimates: Floats
+    developed_ratios: Floats
+    ratios: Floats
+    _observed: Floats
+
+    def _own_columns(self) -> Columns:
+        base = self.base_ultimates
+        return {
+            "Base ultimate": (base, base.sum()),
+            "Developed ratio": (self.developed_ratios, divide(base @ self.developed_ratios, base.sum())),
+            "Ratio": (self.ratios, divide(self.total_ultimate, base.sum())),
+        }
+
+    @table("Ratios", "The triangle over its base, cell by cell.")
+    def _ratios(self) -> Table:
+        return grid_table(self.triangle, self._observed)
+
+
+@on_earned_share
+def ratio_method(
+    triangle: TriangleLike,
+    base: TriangleLike,
+    base_ultimates: ArrayLike | Reserves,
+    *,
+    ratios: ArrayLike | None = None,
+    ratio_form: str = "multiplicative",
+    **selection: Unpack[Selection],
+) -> RatioMethod:
+    """Develop triangle / base to ultimate, and apply it to the base's ultimates. Averages are simple by default.
+
+    In the additive form ``factors`` are differences and ``tail`` is added. ``ratios`` replace the developed ones.
+
+    >>> ratio_method([[10, 30], [20, None]], [[100, 150], [100, None]], [150, 200]).ultimate.round(6).tolist()
+    [30.0, 80.0]
+    """
+    refuse_unknown(selection, Selection)
+    triangle = as_triangle(triangle)
+    base, ultimates = alongside(triangle, "base", base), given_ultimates(triangle, base_ultimates, "base_ultimates")
+    observed = divide(triangle.values, base.values)
+    if np.isnan(observed).all():
+        raise MethodError("base is 0 or blank in every cell, so there are no ratios.")
+    shares, rule = triangle.with_values(checks.array("The ratio", observed)), Selection(average="simple") | selection
+    own = np.full(len(ultimates), np.nan) if ratios is None else origin_vector(triangle, "ratios", ratios)
+    if checks.choice("ratio_form", ratio_form, ("multiplicative", "additive")) == "additive":
+        developed, notes = _added(shares, base, rule)
+    else:
+        pattern = link_pattern(shares, **rule)
+        developed, notes = shares.latest * pattern.ldf, list(pattern.notes)
+        stuck = (shares.latest == 0) & np.isnan(own) & shares.future_steps().any(axis=1)
+        notes += on_origins(stuck, warning("Its ratio is 0, and stays 0. Try ratio_form=additive, or give ratios."))
+    behind = ~shares.observed[np.arange(len(own)), triangle.latest_column] & np.isnan(own)
+    notes += on_origins(behind, warning("Its latest base is 0, so it has no ratio today. Give one in ratios."))
+    notes += on_origins(~np.isnan(own), assumed("Its ratio is the one given."))
+    chosen = np.where(np.isnan(own), developed, own)
+    timing: Any = {name: value for name, value in selection.items() if name in ("tail_decay", "tail_years")}
+    return RatioMethod.spread_over(
+        timing_pattern(triangle),
+        chosen * ultimates,
+        notes,
+        timing,
+        base_ultimates=ultimates,
+        developed_ratios=developed,
+        ratios=chosen,
+        _observed=observed,
+    )
+
+
+def _added(shares: Triangle, base: Triangle, rule: Selection) -> tuple[Floats, list[Note]]:
+    moves, counts = changes(shares.values), np.ones(shares.ratios.shape)
+    if (weights := rule.get("weights")) is not None:
+        counts = link_pattern(base, weights=weights, factors=np.ones(moves.shape[1])).averages.given
+    averaging: Any = {name: value for name, value in rule.items() if name in FigureAveraging.__optional_keys__}
+    steps = [average_of(moves[:, at], base.values[:, at], averaging, counts[:, at]) for at in range(moves.shape[1])]
+    selected, future = overridden("factors", np.array(steps), rule.get("factors")), shares.future_steps()
+    if (lacking := np.isnan(selected) & future.any(axis=0)).any():
+        raise MethodError(
+            f"No origin has a ratio at both ages of {step_name(shares, int(lacking.argmax()))}. Give factors."
+        )
+    tail = rule.get("tail")
+    if isinstance(tail, str) or rule.get("factor_kind", "age-to-age") != "age-to-age":
+        raise InputError("In the additive form, factors and tail are differences of the ratio, such as 0.01.")
+    notes = [
+        averaging_note("The ratio's differences", averaging),
+        method("The differences are added to the latest ratio."),
+    ]
+    if max(np.nan_to_num(selected).max(initial=0), tail or 0) > max(0.9, 2 * np.nanmax(np.abs(shares.values))):
+        notes.append(warning("A difference is near 1 or more. In the additive form, factors and tail are not factors."))
+    rounding = {name: rule.get(name) is not None for name in ("round_factors", "round_ldf", "least_ldf")}
+    notes += ignored("the form is additive", **rounding)
+    return shares.latest + future @ np.nan_to_num(selected) + checks.number("tail", tail or 0), notes
