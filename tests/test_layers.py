@@ -15,7 +15,8 @@ LAYERS = {
         booking reports
     """,
     "udfs/xl_reserve_udfs": """
-        cells reader files inputs declaring manual catalogue formulas gathering templates addin jobs cli generate
+        cells reader files inputs declaring manual catalogue formulas gathering templates review addin jobs cli
+        generate
         __main__
     """,
 }

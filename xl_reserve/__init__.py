@@ -20,6 +20,7 @@ from xl_reserve.diagnostics.impact import impact
 from xl_reserve.diagnostics.residuals import residuals
 from xl_reserve.economics.darcy import darcy
 from xl_reserve.economics.economic import economic
+from xl_reserve.economics.history import economy
 from xl_reserve.economics.scenarios import scenarios
 from xl_reserve.economics.sensitivity import sensitivity
 from xl_reserve.errors import InputError, LimitError, MethodError, ReserveError
@@ -119,6 +120,7 @@ __all__ = [
     "discount",
     "disposal",
     "economic",
+    "economy",
     "excess",
     "exhibit",
     "expected_claims",

@@ -215,6 +215,10 @@ class Host(VBAObject):
         return self.answers.pop(0) if self.answers else ""
 
     @method
+    def AskFile(self, prompt):
+        return self.AskText(prompt)
+
+    @method
     def NewFrom(self, path):
         """The interpreter cannot copy charts, so this workbook has only the file's sheet names."""
         self.opened.append(Path(path).read_bytes())

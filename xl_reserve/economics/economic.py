@@ -1,23 +1,28 @@
 """The nominal and economic range of a real book: D'Arcy's economy applied to a triangle's payments."""
 
 import functools
-from typing import Unpack
+from typing import Any, Unpack
 
 import numpy as np
 
 from xl_reserve import checks
 from xl_reserve.arrays import Floats
-from xl_reserve.development.pattern import LinkPattern, Selection, link_pattern
+from xl_reserve.development.pattern import LinkPattern, link_pattern
+from xl_reserve.economics.borrowed import borrowed_notes
 from xl_reserve.economics.comparison import Comparison
-from xl_reserve.economics.economy import Economy, EconomyLike, read_economy
+from xl_reserve.economics.economy import Economy, EconomyLike, parameter_name, read_economy
 from xl_reserve.economics.fixing import Costs, claim_costs, embedded_index
 from xl_reserve.economics.given_payments import ProjectionLike, given_payments
-from xl_reserve.economics.paths import NANOSECONDS_A_STEP, at_times, check_steps, simulate_paths
+from xl_reserve.economics.paths import NANOSECONDS_A_STEP, at_times, central_paths, check_steps, simulate_paths
 from xl_reserve.economics.reserve_risk import ReserveRisk
-from xl_reserve.errors import LimitError
-from xl_reserve.methods.chain_ladder import chain_notes, chain_payments
+from xl_reserve.errors import InputError, LimitError
+from xl_reserve.frozen import replaced
+from xl_reserve.methods.chain_ladder import chain_notes, chain_reserve
+from xl_reserve.methods.part_period import is_unearned_warning
 from xl_reserve.methods.reserves import Columns
 from xl_reserve.methods.schedule import TIMINGS, Schedule
+from xl_reserve.methods.selected import RECENTRINGS, Booking, booked, only_selection, risk_scale
+from xl_reserve.methods.spot_curve import Curve, RatesLike
 from xl_reserve.notes import assumed, method
 from xl_reserve.results import table
 from xl_reserve.tables import Table
@@ -36,6 +41,7 @@ class Economic(Simulated, Comparison):
     """``reserve`` is the nominal mean. ``projected`` is that mean before inflation is restated."""
 
     projected: Floats
+    booked: float
     _economic_draws: Floats
     _mean_payments: Floats
 
@@ -54,6 +60,18 @@ class Economic(Simulated, Comparison):
             "Economic SE": (sds[:-1], sds[-1]),
         }
 
+    @table("Walk", "From the booked reserve to the economic value, in means: inflation, then discounting.")
+    def _walk(self) -> Table:
+        projected, value = self.projected.sum(), self.economic_reserve.sum()
+        steps = {
+            "Booked reserve": self.booked,
+            "Reserve risk": projected - self.booked,  # The mean of the bootstrap is not quite chain ladder's.
+            "Inflation": self.total_reserve - projected,
+            "Discounting": value - self.total_reserve,
+            "Economic value": value,
+        }
+        return Table.of_rows(("Step", "Amount"), steps.items())
+
     @table("Economic percentiles", "The economic value at each level, by origin and in total.", levels=True)
     def _economic_percentiles(self, levels: Floats) -> Table:
         return percentile_table(self.triangle, [Sample(row) for row in self._economic_draws], levels)
@@ -68,13 +86,14 @@ def economic(
     economy: EconomyLike,
     *,
     projection: ProjectionLike | None = None,
+    rates: RatesLike | None = None,
     reserve_risk: str = "bootstrap",
     reserve_cv: float | None = None,
     timing: str = "middle",
     tail_se: float | None = None,
     sims: int = SIMS,
     seed: int = SEED,
-    **selection: Unpack[Selection],
+    **booking: Unpack[Booking],
 ) -> Economic:
     """Restate a paid triangle's future payments to simulated inflation, and discount them.
 
@@ -83,7 +102,8 @@ def economic(
         nominal = payment x F(simulated index) / F(embedded index),    economic = nominal x discount
 
     so only the part of a claim that is not yet fixed moves. ``projection`` is another method's result,
-    completed triangle or cash flows.
+    completed triangle or cash flows. With a spot curve as ``rates``, the paths are scaled so that their mean discount
+    factor at every term is the curve's.
 
     >>> from xl_reserve import sample
     >>> economy = {"embedded_inflation": 0.05, "inflation_start": 0.03, "short_start": 0.04}
@@ -92,15 +112,31 @@ def economic(
     True
     """
     simulation = Simulation.checked(sims, seed)
-    model, economy_notes = read_economy(economy, ("triangle", "paths", "claims"), REQUIRED)
-    pattern = link_pattern(as_triangle(triangle), **selection)
-    triangle = pattern.triangle
+    curve = None if rates is None else Curve.of(rates)
+    given = {parameter_name(name): value for name, value in (economy or {}).items()}
+    given = (_on_curve(curve) if curve else {}) | given
+    model, economy_notes = read_economy(given, ("triangle", "paths", "claims"), REQUIRED)
     timing = checks.choice("timing", timing, TIMINGS)
-    expected, notes = (
-        (chain_payments(pattern), []) if projection is None else given_payments(pattern, projection, selection)
+    reserves, selection = (
+        booked(as_triangle(triangle).as_paid("The economic value"), **booking),
+        only_selection(booking),
     )
+    triangle = replaced(reserves.triangle, earned=np.ones(len(reserves.reserve)))
+    pattern, notes, scale = link_pattern(triangle, **selection), list(reserves.notes), 1.0
+    is_selected = booking.get("ultimates") is not None or reserves.triangle.earned.min() < 1
+    if projection is not None:
+        if booking.get("ultimates") is not None:
+            raise InputError("ultimates and projection both give the reserve. Remove one.")
+        expected, on_projection = given_payments(pattern, projection, selection)
+        notes = [*(note for note in chain_notes(pattern) if not is_unearned_warning(note)), *on_projection]
+    else:
+        expected = reserves.step_payments()
+    if is_selected and projection is None:
+        recentre = checks.choice("recentre", booking.get("recentre", "scale"), RECENTRINGS)
+        scale = risk_scale(float(chain_reserve(pattern).sum()), float(expected.sum()), recentre, notes)
+    recentred = is_selected or projection is not None
     source = ReserveRisk(
-        pattern, expected, simulation, reserve_risk, reserve_cv, tail_se, recentre=projection is not None
+        pattern, expected, simulation, reserve_risk, reserve_cv, tail_se, recentre=recentred, scale=scale
     )
 
     schedule = Schedule.of(pattern, expected.shape[1])
@@ -115,6 +151,10 @@ def economic(
     cost = source.nanoseconds + steps * (NANOSECONDS_A_STEP + 0.05 * cells) + 20 * cells
     simulation.afford(nanoseconds=cost, stored=2 * origins + 3)
     restatements = _restatements(pattern, model, schedule, due)
+    to_curve = np.ones(due.shape)
+    if curve:
+        to_curve = _fitted_to(curve, model, steps, due, simulation)
+        notes += [*curve.notes(due.max(initial=0) / model.steps_per_year), method("Interest is fitted to the curve.")]
     nominal, discounted = np.zeros((2, origins + 1, simulation.sims))
     unrestated = np.zeros(simulation.sims)
 
@@ -126,6 +166,8 @@ def economic(
             restated = restatements[origin].on(paths.index) * payments
             nominal[origin, batch.rows] = restated.sum(axis=0)
             discount = at_times(paths.discount, due[origin, future])
+            if curve:
+                discount = discount * to_curve[origin, future, None]
             discounted[origin, batch.rows] = np.einsum("ij,ij->j", restated, discount)
             sums[:, origin, future] = payments.sum(axis=1), restated.sum(axis=1)
             unrestated[batch.rows] += payments.sum(axis=0)
@@ -142,9 +184,23 @@ def economic(
         notes.append(
             assumed(f"Simulated inflation, in place of the embedded rate, moves the mean reserve by {shift:+.2%}.")
         )
+
+    def central_value(other: Economy) -> float:
+        index, discount = central_paths(other, steps)
+        costs = restatements if other.fixed_m == model.fixed_m else _restatements(pattern, other, schedule, due)
+        value = 0.0
+        for origin, cost in costs.items():
+            future = schedule.future[origin]
+            times = due[origin, future]
+            factors = curve.discount(times / model.steps_per_year) if curve else at_times(discount, times)[:, 0]
+            value += float(expected[origin, future] * cost.on(index)[:, 0] @ factors)
+        return value
+
+    notes += borrowed_notes(model, given, central_value)
     return Economic(
         triangle=triangle,
-        notes=(*chain_notes(pattern), *notes),
+        notes=tuple(notes),
+        booked=float(expected.sum()),
         reserve=nominal[:-1].mean(axis=1),
         projected=before.sum(axis=1),
         nominal=nominal[-1],
@@ -154,6 +210,22 @@ def economic(
         _mean_payments=after,
         pattern=pattern,
     )
+
+
+def _on_curve(curve: Curve) -> dict[str, Any]:
+    """Rates near the curve's, so that the floor at 0 acts about as it should. The fit then removes what is left."""
+    short, long = np.clip(np.log1p(curve.spot(np.array([1.0, max(10.0, curve.maturities[-1])]))), 0, 0.99).tolist()
+    return {"short_start": short, "long_start": long, "long_mean": long}
+
+
+def _fitted_to(curve: Curve, model: Economy, steps: int, due: Floats, simulation: Simulation) -> Floats:
+    """For each payment, the curve's discount factor over the mean of the paths'."""
+
+    def work(batch: Batch) -> Floats:
+        return simulate_paths(model, steps, batch).discount.sum(axis=1, keepdims=True)
+
+    mean = functools.reduce(np.add, simulation.run("Fitting the curve", work)) / simulation.sims
+    return curve.discount(due / model.steps_per_year) / at_times(mean, due.ravel()).reshape(due.shape)
 
 
 def _restatements(pattern: LinkPattern, economy: Economy, schedule: Schedule, due: Floats) -> dict[int, Costs]:

@@ -68,3 +68,21 @@ def at_times(path: Floats, times: Floats) -> Floats:
     below = np.minimum(times.astype(np.intp), len(path) - 2)
     part = (times - below)[:, None]
     return path[below] * (1 - part) + path[below + 1] * part if part.any() else path[below]
+
+
+def central_paths(economy: Economy, steps: int) -> tuple[Floats, Floats]:
+    """The claim index and the discount factor, as columns, if no shock ever came."""
+    dt, inflation, short, long = (
+        1 / economy.steps_per_year,
+        economy.inflation_start,
+        economy.short_start,
+        economy.long_start,
+    )
+    index, discount = [1.0], [1.0]
+    for _ in range(steps):
+        inflation += economy.inflation_speed * dt * (economy.inflation_mean - inflation)
+        short += economy.short_speed * dt * (long - short)
+        long += economy.long_speed * dt * (economy.long_mean - long)
+        index.append(index[-1] * (1 + economy.slope * dt * inflation))
+        discount.append(discount[-1] / (1 + dt * short))
+    return np.array(index)[:, None], np.array(discount)[:, None]

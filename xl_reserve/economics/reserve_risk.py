@@ -28,7 +28,10 @@ class ReserveRisk:
         tail_se: float | None,
         *,
         recentre: bool,
+        scale: float = 1.0,
     ) -> None:
+        """With ``recentre`` the bootstrap's scatter, times ``scale``, is added to the expected payments."""
+        self.scale = scale
         self.pattern, self.expected, self.recentre = pattern, expected, recentre
         self.risk = checks.choice("reserve_risk", reserve_risk, RESERVE_RISKS)
         if self.risk == "lognormal" and reserve_cv is None:
@@ -49,7 +52,7 @@ class ReserveRisk:
             if recentre:
                 simulation.afford(nanoseconds=self.nanoseconds, stored=0)
                 self.expected = expected.copy()
-                self.expected[:, : len(pattern.steps)] -= self.timing.mean_payments
+                self.expected[:, : len(pattern.steps)] -= scale * self.timing.mean_payments
 
     def payments(self, batch: Batch) -> Iterator[tuple[int, Floats]]:
         latest_age = self.pattern.triangle.latest_column
@@ -67,7 +70,7 @@ class ReserveRisk:
             payments = self.expected[origin, latest_age[origin] :, None] * scale
             if self.timing and latest_age[origin] < len(self.pattern.steps):
                 _, drawn = next(simulated)
-                payments[: len(drawn)] += drawn
+                payments[: len(drawn)] += self.scale * drawn
             yield origin, payments
 
     def notes(self, totals: Floats) -> list[Note]:

@@ -3,25 +3,28 @@
 import hashlib
 import json
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, TypeVar
 
 import numpy as np
 
+from xl_reserve import checks
 from xl_reserve.arrays import Floats
+from xl_reserve.calibrated.forecast import Forecast, forecast
 from xl_reserve.calibrated.recommended import Recommended, range_around, recommended_range
 from xl_reserve.development.tail_curves import tail_curves
 from xl_reserve.development.update_test import factor_test
 from xl_reserve.diagnostics.assumptions import assumption_tests
 from xl_reserve.diagnostics.residuals import Residuals, residuals
 from xl_reserve.economics.economic import REQUIRED, Economic, economic
-from xl_reserve.errors import LimitError, MethodError
+from xl_reserve.errors import InputError, LimitError, MethodError
 from xl_reserve.keywords import accepted, keywords
 from xl_reserve.methods.actual_expected import actual_expected
 from xl_reserve.methods.bornhuetter_ferguson import benktander, bornhuetter_ferguson
 from xl_reserve.methods.cape_cod import cape_cod
 from xl_reserve.methods.chain_ladder import ChainLadder, chain_ladder
 from xl_reserve.methods.reserves import Reserves
+from xl_reserve.methods.selected import RECENTRINGS, booked
 from xl_reserve.models.unified import unified
 from xl_reserve.notes import Note
 from xl_reserve.results import PERCENTILES, Result, checked_levels
@@ -80,7 +83,10 @@ class Inputs:
 
 @dataclass(frozen=True, eq=False)
 class Analysis:
-    """``methods`` are the reserves side by side. ``left_out`` gives the reason for each part that is missing."""
+    """``methods`` are the reserves side by side. ``left_out`` gives the reason for each part that is missing.
+
+    ``booked`` is the selected reserve, or else chain ladder's. ``recommended`` is the range around it.
+    """
 
     inputs: Inputs
     chain_ladder: ChainLadder
@@ -89,18 +95,29 @@ class Analysis:
     bootstrap: Bootstrap | None
     economic: Economic | None
     residuals: Residuals | None
+    booked: Reserves
+    around_ladder: Recommended | None
+    forecast: Forecast | None
     methods: dict[str, Reserves]
     left_out: dict[str, str]
 
     def results(self) -> dict[str, Result]:
-        others = {"Economic value": self.economic, "Residuals": self.residuals}
+        others = {
+            "Selected": self.booked if self.selected is not None else None,
+            "Economic value": self.economic,
+            "Residuals": self.residuals,
+        }
         return {**self.methods, **{name: result for name, result in others.items() if result}}
 
     @property
     def selected(self) -> float | None:
         """The total of the user's selected ultimates."""
-        ultimates = self.inputs.options.get("ultimates")
-        return None if ultimates is None else float(origin_vector(self.inputs.triangle, "ultimates", ultimates).sum())
+        return None if self.inputs.options.get("ultimates") is None else self.booked.total_ultimate
+
+    @property
+    def amount(self) -> str:
+        """What ultimate less latest is, for this triangle."""
+        return {"incurred": "IBNR", "counts": "Claims to come"}.get(str(self.inputs.triangle.amounts), "Reserve")
 
     def headline(self) -> Table:
         """The methods side by side."""
@@ -130,6 +147,7 @@ class Analysis:
 
 def analyse(inputs: Inputs) -> Analysis:
     """A method that lacks an input, or has no answer for these data, is left out. A faulty input is refused."""
+    inputs = replace(inputs, options={"part_period": "earned", **inputs.options})
     triangle, options = inputs.triangle, inputs.options
     checked_levels(inputs.percentiles)
     ladder = chain_ladder(triangle, **accepted(chain_ladder, options))
@@ -141,6 +159,10 @@ def analyse(inputs: Inputs) -> Analysis:
                 return call(triangle, *arguments, **{**accepted(call, options), **more})
         except (MethodError, LimitError) as error:
             if isinstance(error, LimitError) and name == "Bootstrap":
+                raise
+            lacks = str(error)
+        except InputError as error:
+            if name != "Forecast":  # It alone needs the incurred triangle to line up.
                 raise
             lacks = str(error)
         left_out[name] = lacks
@@ -156,7 +178,12 @@ def analyse(inputs: Inputs) -> Analysis:
     averaged = options.get("average", "volume") != "volume" or any(map(options.get, ("last", "drop_high", "drop_low")))
     pattern = {"factors": ladder.factors} if averaged and len(ladder.factors) else {}
     errors, simulated = attempt("Mack", mack), attempt("Bootstrap", bootstrap)
-    recommended = range_around(errors, **accepted(range_around, options)) if errors else None
+    reserves = booked(triangle, **accepted(booked, options))
+    around_ladder = recommended = range_around(errors, **accepted(range_around, options)) if errors else None
+    if around_ladder and options.get("ultimates") is not None:
+        recommended = around_ladder.moved_to(
+            reserves, checks.choice("recentre", options.get("recentre", "scale"), RECENTRINGS)
+        )
     if not errors:
         left_out["Recommended range"] = left_out["Mack"]
     methods = {
@@ -169,7 +196,13 @@ def analyse(inputs: Inputs) -> Analysis:
         "Cape Cod": attempt("Cape Cod", cape_cod, exposure, lacks=for_cape_cod),
         "Clark's unified": attempt("Clark's unified", unified, exposure, lacks=for_unified, **pattern),
     }
-    absent = [name for name in REQUIRED if name not in inputs.economy]
+    second = None
+    if triangle.amounts in (None, "paid"):
+        second = attempt("Forecast", forecast, incurred=inputs.incurred, exposure=exposure, tail=ladder.pattern.beyond)
+    methods["Forecast"] = second
+    absent = [
+        name for name in REQUIRED if name not in inputs.economy and (name != "short_start" or "rates" not in options)
+    ]
     no_economy = f"Supply an economy with at least {', '.join(absent)}." if absent else ""
     return Analysis(
         inputs,
@@ -179,6 +212,9 @@ def analyse(inputs: Inputs) -> Analysis:
         simulated,
         attempt("Economic value", economic, inputs.economy, lacks=no_economy),
         attempt("Residuals", residuals),
+        reserves,
+        around_ladder,
+        second,
         {name: result for name, result in methods.items() if result},
         left_out,
     )

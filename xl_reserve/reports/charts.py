@@ -1,9 +1,11 @@
 """Native Excel charts in the house style."""
 
+import math
 from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
+from xlsxwriter.utility import xl_cell_to_rowcol
 
 from xl_reserve.arrays import Floats
 from xl_reserve.reports.style import GREY, NAVY, RULE, TINT, amount_format
@@ -45,6 +47,17 @@ def new_chart(
     chart.set_legend({"none": True} if legend is None else {"position": "bottom", "font": _FONT, **legend})
     chart.set_chartarea({"border": {"color": RULE}})
     return chart
+
+
+def thin_labels(chart: Any, width: int) -> None:
+    """Show only as many of a horizontal axis's categories as fit side by side."""
+    if not chart.series or type(chart).__name__ in ("ChartScatter", "ChartBar"):
+        return
+    rows, columns = zip(
+        *(xl_cell_to_rowcol(end) for end in str(chart.series[0]["categories"]).rsplit("!")[-1].split(":"))
+    )
+    count = max(rows[-1] - rows[0], columns[-1] - columns[0]) + 1
+    chart.x_axis["interval_unit"] = max(chart.x_axis.get("interval_unit") or 1, math.ceil(count / (width / 62)))
 
 
 def line(colour: str, width: float = 2.0, **more: Any) -> dict[str, Any]:

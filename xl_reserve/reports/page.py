@@ -6,6 +6,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
+from xl_reserve.reports.charts import thin_labels
 from xl_reserve.reports.style import NAVY, Formats, amount_format, decimals_for, heading_format
 from xl_reserve.tables import Table
 
@@ -13,7 +14,7 @@ ROW = 20  # Pixels, as are all sizes here.
 _CHARACTER = 5.9
 _A4 = (710, 985)  # Inside the margins, and short enough for US Letter.
 _LABELS = 170, 420  # The narrowest and the widest label column.
-_WIDEST_PAGE = 1900  # Any wider would print below half size.
+_WIDEST_PAGE, _WIDEST_UPRIGHT = 1250, 900  # Any wider would print below 7.5 points.
 _WIDEST_TEXT = 1450  # Prose and charts stay within a screen.
 
 Styler = Callable[[int, int], Sequence[str]]
@@ -21,11 +22,16 @@ Styler = Callable[[int, int], Sequence[str]]
 
 @dataclass(frozen=True)
 class Block:
-    """Where a table's body lies, for charts to refer to. Positions count from its first cell."""
+    """Where a table's body lies, for charts to refer to. Positions count from its first cell.
+
+    Headings that are repeated on a later page interrupt a table. Its charts then use a copy, and ``shown`` has the
+    first and the last row of the table itself.
+    """
 
     sheet: str
     top: int
     rows: int
+    shown: tuple[int, int]
 
     def column(self, column: int, first: int = 0, last: int | None = None) -> list[Any]:
         return [self.sheet, self.top + first, column, self.top + (self.rows - 1 if last is None else last), column]
@@ -48,6 +54,7 @@ class Page:
         self._columns, self._page_height, self._used = 0, 0.0, 0.0
         self._breaks: list[int] = []
         self._printed: int | None = None
+        self._copies, self._last_start = 0, 0
 
     @property
     def width(self) -> int:
@@ -66,12 +73,15 @@ class Page:
         """
         sheet = self.sheet
         longest = max((round(6.6 * len(label)) + 10 for label in labels), default=0)
-        first, each = self._widths = [min(max(_LABELS[0], longest), _LABELS[1]), max(self._widths[1], 96 * one_page)]
-        pages = 1 if one_page else math.ceil(columns / max(12, (_WIDEST_PAGE - first) // each))
+        first, each = self._widths = [
+            min(max(_LABELS[0], longest), _LABELS[1]),
+            max(self._widths[1], 96 if one_page else 0),
+        ]
+        pages = 1 if one_page else math.ceil(columns / max(2, (_WIDEST_PAGE - first) // each))
         printed = math.ceil(columns / pages)
         self._columns = printed if one_page else min(printed, max(6, (_WIDEST_TEXT - first) // each))
         self._all_columns, width = columns, first + each * printed
-        portrait = one_page or width < 1400
+        portrait = one_page or width <= _WIDEST_UPRIGHT
         across, down = _A4 if portrait else (_A4[1], _A4[0] - 50)
         self._page_height = math.inf if one_page else down * max(1.0, width / across)
         sheet.hide_gridlines(2)
@@ -99,6 +109,7 @@ class Page:
         """``keep`` is the number of rows that follow and must share its page, if a page can hold them."""
         whole = 38 + ROW * keep
         self._keep(whole if whole <= self._page_height else 38 + ROW * 8)
+        self._mark_start()
         self.formats.write(self.sheet, self.row, 0, text, "heading")
         self._advance(38)
 
@@ -119,35 +130,39 @@ class Page:
         """``number`` overrides the formats that the headings imply."""
         if title:
             self.heading(title, keep=len(table) + 3)
-        room, prose = self._widths[1] / 6.6, [heading == "Verdict" for heading in table.headings]
         self._keep(ROW * 3)
-        for column, heading in enumerate(table.headings):
-            align = "left" if column == 0 else "indented" if prose[column] else "right"
-            self.formats.write(self.sheet, self.row, column, heading, "header", align)
-        lines = max((len(textwrap.wrap(str(heading), int(room))) for heading in table.headings[1:]), default=1)
-        self._advance(max(ROW, 4 + 15 * min(lines, 4)))
-        numbers = [number or heading_format(heading) or self.amount for heading in table.headings]
-        block = Block(self.name, self.row, len(table))
+        self._headings(table)
+        top, numbers = self.row, [number or heading_format(heading) or self.amount for heading in table.headings]
         for at, row in enumerate(table.rows()):
             base = "total" if table.total and at == len(table) - 1 else "row"
-            self._keep(ROW * (3 if at == len(table) - 3 else 1))  # A total never stands alone on a page.
+            if self._keep(ROW * (3 if at == len(table) - 3 else 1)):  # A total never stands alone on a page.
+                self._headings(table)
             for column, cell in enumerate(row):
-                is_label = column < table.labels
-                styles = (
-                    base,
-                    "left" if is_label and column == 0 else "indented" if prose[column] else "right",
-                    *(styler(at, column) if styler else ()),
-                )
-                self.formats.write(
-                    self.sheet,
-                    self.row,
-                    column,
-                    cell,
-                    *styles,
-                    number="General" if is_label else self._fitting(numbers[column], cell),
-                )
+                styles = (base, _alignment(table, column), *(styler(at, column) if styler else ()))
+                shown = "General" if column < table.labels else self._fitting(numbers[column], cell)
+                self.formats.write(self.sheet, self.row, column, cell, *styles, number=shown)
             self._advance(ROW)
-        return block
+        is_whole = self.row == top + len(table)
+        return Block(self.name, top if is_whole else self._copy(table), len(table), (top, self.row - 1))
+
+    def _headings(self, table: Table) -> None:
+        for column, heading in enumerate(table.headings):
+            self.formats.write(
+                self.sheet, self.row, column, heading, "header", "left" if column == 0 else _alignment(table, column)
+            )
+        room = int(self._widths[1] / 6.6)
+        lines = max((len(textwrap.wrap(str(heading), room)) for heading in table.headings[1:]), default=1)
+        self._advance(max(ROW, 4 + 15 * min(lines, 4)))
+
+    def _copy(self, table: Table) -> int:
+        """Far below all else. The result is the first row of its body."""
+        self._copies = max(self._copies, self.row + 200 + 16 * len(table))
+        self.formats.write(self.sheet, self._copies, 0, "Chart data (not printed)", "heading")
+        for at, row in enumerate([table.headings, *table.rows()], self._copies + 1):
+            for column, cell in enumerate(row):
+                self.formats.write(self.sheet, at, column, cell, "muted")
+        self._copies += len(table) + 3
+        return self._copies - len(table) - 1
 
     def _fitting(self, number: str, cell: object) -> str:
         """A ratio to an amount that is almost zero would not fit its column."""
@@ -159,7 +174,7 @@ class Page:
         ends = {"min": -around_zero, "mid": 0, "max": around_zero} if around_zero else {}
         scale = {f"{end}_{part}": value for end, at in ends.items() for part, value in (("type", "num"), ("value", at))}
         colours = {"type": "3_color_scale", "min_color": "#8DB4E2", "mid_color": "#FFFFFF", "max_color": "#F4B183"}
-        self.sheet.conditional_format(block.top, first, block.top + block.rows - 1, last, colours | scale)
+        self.sheet.conditional_format(block.shown[0], first, block.shown[1], last, colours | scale)
 
     def tiles(self, tiles: Sequence[tuple[str, str | float, str]]) -> None:
         """Headline figures side by side, each with a caption above and a remark below."""
@@ -177,6 +192,7 @@ class Page:
     def space(self, rows: int = 15) -> Callable[..., None]:
         """Keep room for charts side by side. Call the result with them once their data are written."""
         self._keep(ROW * rows + 10)
+        self._mark_start()
         self.gap()
         top = self.row
         for _ in range(rows):
@@ -185,6 +201,7 @@ class Page:
         def place(*charts: Any) -> None:
             width = self.width // len(charts)
             for at, chart in enumerate(charts):
+                thin_labels(chart, width)
                 chart.set_size({"width": width - 6, "height": ROW * rows - 4})
                 options = {"x_offset": at * width + 2, "y_offset": 2, "description": chart.description}
                 self.sheet.insert_chart(top, 0, chart, options)
@@ -202,7 +219,11 @@ class Page:
     def close(self) -> None:
         last = (self._printed or self.row) - 1
         self.sheet.print_area(0, 0, last, self._all_columns)
-        self.sheet.set_h_pagebreaks([row for row in self._breaks if row <= last][:1000])
+        breaks = [row for row in self._breaks if row <= last]
+        before = breaks[-2] if len(breaks) > 1 else 0
+        if breaks and last - breaks[-1] < 2:  # The last line or two take their table or chart with them.
+            breaks[-1] = self._last_start if before < self._last_start < breaks[-1] else breaks[-1] - 2
+        self.sheet.set_h_pagebreaks(breaks[:1000])
 
     def _wrapped(
         self, text: str, first: int, *styles: str, character: float = _CHARACTER, line: int = 17, least: int = 1
@@ -214,12 +235,25 @@ class Page:
         self.formats.write(self.sheet, self.row, first, text, "prose", "left", *styles)
         self._advance(height)
 
-    def _keep(self, height: float) -> None:
-        if self._used + height > self._page_height and self._used > 90:
+    def _mark_start(self) -> None:
+        if self._printed is None:
+            self._last_start = self.row
+
+    def _keep(self, height: float) -> bool:
+        """Start a new page, unless this much fits. Chart data have no pages."""
+        is_full = self._printed is None and self._used + height > self._page_height and self._used > 90
+        if is_full:
             self._breaks.append(self.row)
             self._used = 0
+        return is_full
 
     def _advance(self, height: int) -> None:
         self.sheet.set_row_pixels(self.row, height)
         self.row += 1
         self._used += height
+
+
+def _alignment(table: Table, column: int) -> str:
+    if column == 0 and table.labels:
+        return "left"
+    return "indented" if table.headings[column] == "Verdict" else "right"

@@ -7,9 +7,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from xl_reserve.arrays import divide
+from xl_reserve.arrays import Floats, divide
+from xl_reserve.calibrated.forecast import forecast
 from xl_reserve.calibrated.recommended import recommended_range
-from xl_reserve.errors import MethodError
+from xl_reserve.calibrated.sampler import outside_notes
+from xl_reserve.errors import MethodError, ReserveError
 from xl_reserve.keywords import accepted
 from xl_reserve.reports.analysis import RANGE
 from xl_reserve.reports.page import Page
@@ -41,9 +43,19 @@ class Segment:
     mack_se: float = np.nan
     bootstrap_se: float = np.nan
     valued: str = ""
+    case: float = np.nan
+    is_incurred: bool = False
+    forecast: JohnsonSU | None = None
 
 
-def segment(name: str, triangle: Triangle, options: Mapping[str, Any]) -> Segment:
+def segment(
+    name: str,
+    triangle: Triangle,
+    options: Mapping[str, Any],
+    incurred: Triangle | None = None,
+    exposure: Floats | None = None,
+) -> Segment:
+    options = {"part_period": "earned", **options}
     found = recommended_range(triangle, **accepted(recommended_range, options))
     notes = [f"{kind}: {text}" for kind, text in found.table("Notes").rows() if kind in ("Warning", "Assumed")]
     try:
@@ -51,8 +63,22 @@ def segment(name: str, triangle: Triangle, options: Mapping[str, Any]) -> Segmen
     except MethodError:
         simulated = np.nan
     valued = str(month_end(round(triangle.valuation))) if triangle.calendar.dated else ""
+    try:
+        second = forecast(triangle, incurred=incurred, exposure=exposure, **accepted(forecast, options)).total_law
+        notes += [f"Warning: {note.text}" for note in outside_notes(found.total_reserve, second, "the forecast's")]
+    except ReserveError:
+        second = None
     return Segment(
-        name, tuple(notes), found.total_law, float(found.latest.sum()), found.mack.total_se, simulated, valued
+        name,
+        tuple(note.replace("The selected reserve", "The reserve") for note in notes),
+        found.total_law,
+        float(found.latest.sum()),
+        found.mack.total_se,
+        simulated,
+        valued,
+        float((incurred.latest - triangle.latest).sum()) if incurred else np.nan,
+        triangle.amounts == "incurred",
+        second,
     )
 
 
@@ -87,6 +113,10 @@ class Portfolio:
         remarks = list(on_reading)
         if failed := [each.name for each in segments if not each.law]:
             remarks.append(f"The totals leave out {counted(len(failed), 'segment')} that failed: {some(failed)}.")
+        if incurred := [each.name for each in segments if each.is_incurred]:
+            remarks.append(
+                f"Warning: The reserve is IBNR alone, without case reserves, for the incurred: {some(incurred)}."
+            )
         if correlation is None:
             remarks.append(
                 f"The correlation of {percent(CORRELATION)} between every pair is a placeholder. Set your own."
@@ -132,6 +162,21 @@ class Portfolio:
             ("Segment", "Latest", "Reserve", "SE", "5%", "95%", "Mack SE", "Bootstrap SE"), rows, total=True
         )
 
+    def unpaid_table(self) -> Table:
+        """Case reserves and IBNR where a segment has both triangles, and the forecast."""
+        rows = []
+        for each in self.segments:
+            if law := each.law:
+                ibnr, unpaid = (law.mean, np.nan) if each.is_incurred else (law.mean - each.case, law.mean)
+                second = (
+                    [each.forecast.mean, *each.forecast.quantiles(np.array(RANGE))] if each.forecast else [np.nan] * 3
+                )
+                verdict = "Below" if unpaid < second[1] else "Above" if unpaid > second[2] else "Inside"
+                rows.append((each.name, each.case, ibnr, unpaid, *second, verdict if each.forecast else ""))
+        total = ("Total", *np.sum([row[1:5] for row in rows], axis=0), None, None, "")
+        headings = ("Segment", "Case", "IBNR", "Unpaid", "Forecast", "Forecast 5%", "Forecast 95%", "Unpaid is")
+        return Table.of_rows(headings, [*rows, total], total=True)
+
     def as_bytes(self, taken: Iterable[str] = ()) -> bytes:
         size = float(np.abs(self.table().columns[1][-1]) + np.abs(self.together.total_draws).max())
         return workbook_bytes(
@@ -145,7 +190,7 @@ class Portfolio:
             self.title,
             f"{counted(len(self.together.lines), 'segment')}, each on chain ladder with the recommended range. "
             "Amounts are in the data's own units.",
-            columns=8,
+            columns=7,
             one_page=True,
         )
         page.gap()
@@ -153,7 +198,11 @@ class Portfolio:
         share = divide(totals["Benefit"], totals["Alone"], 0.0)
         page.tiles(
             [
-                ("Reserve", totals["Reserve"], "Undiscounted"),
+                (
+                    "IBNR" if all(each.is_incurred for each in self.segments) else "Reserve",
+                    totals["Reserve"],
+                    "Undiscounted",
+                ),
                 ("90% range", f"{low} to {high}", "Aggregate, 5% to 95%"),
                 ("Diversification", totals["Benefit"], f"{share:.0%} of separate capital"),
             ]
@@ -161,7 +210,11 @@ class Portfolio:
         page.gap()
         for remark in self.remarks:
             page.line(remark, "warning")
-        place, levels, total = page.space(16), np.array(self.options.get("percentiles", PERCENTILES))[:8], Sample(draws)
+        place, levels, total = (
+            page.space(16),
+            np.array(self.options.get("percentiles", PERCENTILES))[-7:],
+            Sample(draws),
+        )
         rows = [("VaR", *total.quantiles(levels)), ("TVaR", *total.tvar(levels))]
         page.table(Table.of_rows(["Level", *map(percent, levels)], rows), "Aggregate reserve")
         page.line("VaR is the percentile at each level, and TVaR the mean of the outcomes beyond it.", "muted")
@@ -181,6 +234,7 @@ class Portfolio:
         for remark in self.remarks:
             page.line(remark, "warning")
         page.table(self.table(), "Reserves")
+        page.table(self.unpaid_table(), "Case reserves and IBNR, and the forecast as a second opinion")
         page.table(
             without(self.together.table(), "Notes"), "Capital: TVaR less the mean, alone and as a part of the whole"
         )

@@ -46,12 +46,14 @@ FACTOR, PERCENT, DATE = "0.000", "0.0%", "yyyy-mm-dd"
 _BY_HEADING = {
     **dict.fromkeys(["CV", "ELR", "Developed", "Increment", "Loss ratio", "Ratio", "Share", "Difference"], PERCENT),
     **dict.fromkeys(["Percentile", "Growth", "Latest P/I", "Ultimate P/I", "Separate P/I", "Credibility"], PERCENT),
-    **dict.fromkeys(["Confidence", "Probability", "Taper"], PERCENT),
+    **dict.fromkeys(["Confidence", "Probability", "Taper", "Weight on case", "Payout rate", "Error share"], PERCENT),
     **dict.fromkeys(["Spot rate", "Forward rate"], "0.00%"),
     "Time": "0.00",
     **dict.fromkeys(["Old factor", "New factor", "Critical", "p", "Alpha", "Lowest", "Highest", "Statistic"], FACTOR),
     **dict.fromkeys(["Intercept", "Slope", "R squared"], FACTOR),
-    **dict.fromkeys(["Inflation", "Short rate", "50% ratio", "90% ratio"], PERCENT),
+    **dict.fromkeys(
+        ["Adjusted ratio", "Developed ratio", "Inflation", "Short rate", "50% ratio", "90% ratio"], PERCENT
+    ),
     **dict.fromkeys(["LDF", "Factor", "Rate factor", "Trend factor", "Claim index", "Discount factor"], FACTOR),
     **dict.fromkeys(["Period", "Year", "Age", "Calendar", "Ratios", "Origin"], "General"),
     "Residual": "0.00",

@@ -17,9 +17,9 @@ def amounts_in(notes: Iterable[Note]) -> str | None:
 
 
 def holding(notes: Iterable[Note], amounts: str) -> tuple[Note, ...]:
-    """Counts fall as nil claims are removed, which is no sign of increments."""
+    """Counts fall as nil claims are removed, and incurred amounts drift down. Neither is a sign of increments."""
     amounts = checks.choice("amounts", amounts, HOLDS)
     kept = [note for note in notes if note not in HOLDS.values()]
-    if amounts == "counts":
-        kept = [note for note in kept if "set incremental=yes" not in note.text]
+    harmless = {"counts": ("Warning", "Assumed"), "incurred": ("Assumed",)}.get(amounts, ())
+    kept = [note for note in kept if note.kind not in harmless or "set incremental=yes" not in note.text]
     return (*kept, HOLDS[amounts])

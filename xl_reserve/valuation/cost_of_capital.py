@@ -1,6 +1,6 @@
 """The regulatory cost-of-capital margin."""
 
-from typing import Unpack
+from typing import NamedTuple, Unpack
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -11,9 +11,24 @@ from xl_reserve.methods.schedule import period_times, unpaid, yearly
 from xl_reserve.methods.selected import Booking
 from xl_reserve.methods.spot_curve import Curve, RatesLike
 from xl_reserve.notes import assumed, method
+from xl_reserve.text import percent, spell
 from xl_reserve.uncertainty.distributions import CONFIDENCE
 from xl_reserve.valuation.capital import Valuation, by_date, one_year_stress, valuation_of
 from xl_reserve.valuation.liability import LiabilityLike, as_liability
+
+
+class Regime(NamedTuple):
+    cost_rate: float
+    taper: float
+    taper_floor: float
+
+
+# docs/methods/valuation.md gives the source of each. The UK's taper is for life business only.
+REGIMES = {
+    "Solvency II": Regime(0.06, 1.0, 0.0),
+    "Solvency II 2027": Regime(0.0475, 0.96, 0.5),
+    "Solvency UK": Regime(0.04, 1.0, 0.0),
+}
 
 
 def cost_of_capital(
@@ -22,9 +37,10 @@ def cost_of_capital(
     *,
     companion: LiabilityLike | None = None,
     capital: ArrayLike | None = None,
-    cost_rate: float = 0.06,
-    taper: float = 1.0,
-    taper_floor: float = 0.0,
+    regime: str = "Solvency II",
+    cost_rate: float | None = None,
+    taper: float | None = None,
+    taper_floor: float | None = None,
     confidence: float = CONFIDENCE,
     one_year_cv: float | None = None,
     distribution: str = "lognormal",
@@ -33,6 +49,8 @@ def cost_of_capital(
     **selection: Unpack[Booking],
 ) -> Valuation:
     """margin = cost_rate x the sum over years t of max(taper^t, taper_floor) x capital(t), discounted from t + 1.
+
+    ``regime`` gives those three, unless they are set.
 
     >>> round(cost_of_capital([100, 100], 0.0, capital=[50, 20]).margin, 6)
     4.2
@@ -50,8 +68,17 @@ def cost_of_capital(
         notes.append(assumed("The capital is for reserve risk alone. Give capital to include other risks."))
     else:
         held = by_date("capital", capital, value, notes)
+    name = checks.choice("regime", regime, REGIMES)
+    usual = REGIMES[name]
+    terms = Regime(
+        *(default if given is None else given for given, default in zip((cost_rate, taper, taper_floor), usual))
+    )
+    cost_rate, taper, taper_floor = terms
     tapered = np.maximum(checks.number("taper", taper, 0, 1) ** years, checks.number("taper_floor", taper_floor, 0, 1))
     rate, ends = checks.rate("cost_rate", cost_rate, 0), curve.discount(years + 1)
+    basis = name if terms == usual else f"your own, not that of {name}"
+    fading = f", with a taper of {spell(taper)} a year and a floor of {spell(taper_floor)}" if taper != 1 else ""
+    notes.append(assumed(f"The regime is {basis}: capital costs {percent(rate)} a year{fading}."))
     # The taper starts again at each valuation date.
     margin = np.array([rate * (tapered[: len(years) - at] * (held * ends)[at:]).sum() for at in range(len(years))])
     steps = {"Capital": held, "Taper": tapered, "Cost": rate * tapered * held}

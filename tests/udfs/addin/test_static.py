@@ -104,6 +104,8 @@ def test_the_ribbon_has_its_buttons_with_icons_and_tips(addin, ribbon):
         "report",
         "economic",
         "portfolio",
+        "review",
+        "roll",
         *SUPPORT,
         *(f"template {name}" for name in TEMPLATES),
         *functions(),

@@ -3,10 +3,18 @@
   <ribbon>
     <tabs>
       <tab id="xlrTab" label="Reserving">
+        <group id="xlrReviews" label="Review">
+          <button id="xlrNewReview" label="New review" size="large" imageMso="FileNew" tag="review"
+            onAction="XlrOnReport" screentip="New review"
+            supertip="Makes a live review workbook from the triangles or the listing in this workbook, for all of its lines."/>
+          <button id="xlrRoll" label="Roll forward" size="large" imageMso="RefreshAll" tag="roll"
+            onAction="XlrOnReport" screentip="Roll forward"
+            supertip="Click this in the workbook with today's data, and choose the last review. Its selections and reasons are carried over."/>
+        </group>
         <group id="xlrReports" label="Reports">
           <button id="xlrReport" label="Full report" size="large" imageMso="CreateReport" tag="report"
             onAction="XlrOnReport" screentip="Full report"
-            supertip="Select a cumulative triangle, or name it Triangle. Adds sheets with every method, the range, cash flows, diagnostics and an audit trail."/>
+            supertip="In a review, reports on the selected reserve. Elsewhere, select a cumulative triangle, or name it Triangle. Adds sheets with every method, the range, cash flows, diagnostics and an audit trail."/>
           <button id="xlrEconomic" label="Economic range" size="large" imageMso="DollarSign" tag="economic"
             onAction="XlrOnReport" screentip="Economic range"
             supertip="Select a paid triangle. Adds sheets with its range under random inflation and interest, nominal and discounted."/>

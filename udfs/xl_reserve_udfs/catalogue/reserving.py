@@ -28,7 +28,7 @@ _CLARK = 'XLR_SAMPLE("clark"), XLR_SAMPLE("clark-exposure")'
 
 def _exposure(premium: ByPeriod, rate_factors: ByPeriod | None = None, **options: Any) -> ExposureIndex:
     """The rows come back in the premium's order, so that they line up with its triangle."""
-    amounts, newest_first, months = premium
+    amounts, newest_first, months, _ = premium
     if months and checks.number("origin_months", options.setdefault("origin_months", months)) < months:
         raise InputError(f"origin_months is {options['origin_months']}, but the labels are {months} months apart.")
     rates = None

@@ -14,6 +14,7 @@ from xl_reserve_udfs.cli.evaluate import evaluate
 from xl_reserve_udfs.cli.inspect import inspect
 from xl_reserve_udfs.cli.portfolio import portfolio
 from xl_reserve_udfs.cli.report import report
+from xl_reserve_udfs.cli.review import review
 from xl_reserve_udfs.formulas.calls import explained
 
 
@@ -30,7 +31,7 @@ class _Commands(click.Group):
 
 @click.group(
     cls=_Commands,
-    commands=[report, inspect, portfolio, evaluate, template, install, uninstall, doctor],
+    commands=[review, report, inspect, portfolio, evaluate, template, install, uninstall, doctor],
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 @click.version_option(__version__, prog_name="xl-reserve")

@@ -5,8 +5,10 @@ from pathlib import Path
 import click
 
 from xl_reserve import checks
+from xl_reserve.errors import InputError
 from xl_reserve_udfs.addin.places import command, places
 from xl_reserve_udfs.files.saving import check_target, marked, write_whole
+from xl_reserve_udfs.gathering.template_samples import SIZE
 
 
 @click.command()
@@ -50,7 +52,12 @@ def doctor() -> None:
 @click.argument("name", required=False)
 @click.option("-o", "--output", type=click.Path(path_type=Path), help="The workbook to write.  [default: NAME.xlsx]")
 @click.option("--force", is_flag=True, help="Overwrite the output even if it is not an unedited template.")
-def template(name: str | None, output: Path | None, force: bool) -> None:
+@click.option("--blank", is_flag=True, help="Leave out the sample, for a workbook to fill in.")
+@click.option("--origins", type=click.IntRange(2, 180), help="The origins of a blank review.  [default: 10]")
+@click.option("--ages", type=click.IntRange(2, 180), help="The ages of a blank review.  [default: as many as origins]")
+def template(
+    name: str | None, output: Path | None, force: bool, blank: bool, origins: int | None, ages: int | None
+) -> None:
     """List the template workbooks, or write the one called NAME."""
     from xl_reserve_udfs.templates import TEMPLATES
 
@@ -59,7 +66,13 @@ def template(name: str | None, output: Path | None, force: bool) -> None:
             click.echo(f"{known:{max(map(len, TEMPLATES))}}  {each.help}")
         return
     name = checks.choice("The template", name, TEMPLATES)
+    if (origins or ages) and not blank:
+        raise InputError("--origins and --ages give the size of a blank workbook. Add --blank.")
+    if blank and name not in ("reserve-review", "economic-ranges", "risk-margin"):
+        raise InputError(f"{name} holds no book of its own, so it has no blank form.")
+    if name != "reserve-review" and max(origins or 0, ages or 0) > SIZE:
+        raise InputError(f"{name} takes up to {SIZE} origins and ages.")
     output = output or Path(f"{name}.xlsx")
     check_target(output, force=force)
-    write_whole(output, marked(TEMPLATES[name].build()))
+    write_whole(output, marked(TEMPLATES[name].build((origins or 10, ages or origins or 10) if blank else None)))
     click.echo(f"Wrote {output}")

@@ -4,21 +4,21 @@ from pathlib import Path
 
 import click
 
-from xl_reserve.errors import InputError
-from xl_reserve_udfs.cells.area import Area
 from xl_reserve_udfs.cells.numbers import is_number
 from xl_reserve_udfs.cells.values import Grid
 from xl_reserve_udfs.cli.output import as_text, listing_headings, progress, report_options, row_filter
+from xl_reserve_udfs.cli.review import report_on
 from xl_reserve_udfs.files.opening import open_source
 from xl_reserve_udfs.files.saving import check_target, marked, write_whole
-from xl_reserve_udfs.files.source import Source
 from xl_reserve_udfs.formulas.show import cells
+from xl_reserve_udfs.gathering.regions import visible_sheets
 
 _MOST_PRINTED = 30
 
 
 @click.command(short_help="Write one report for many triangles.")
 @click.argument("file", type=click.Path(path_type=Path))
+@click.argument("more", nargs=-1, type=click.Path(path_type=Path), metavar="[REVIEW]...")
 @click.option(
     "--segment", metavar="A,B", help="The headings that name a listing's segments. By default, Segment or Line."
 )
@@ -27,6 +27,7 @@ _MOST_PRINTED = 30
 @report_options("portfolio.xlsx")
 def portfolio(
     file: Path,
+    more: tuple[Path, ...],
     output: Path,
     segment: str | None,
     correlation: str | None,
@@ -43,22 +44,24 @@ def portfolio(
 
     FILE has one triangle a sheet, or a listing with a segment column. A sheet named Correlation holds the matrix.
     A segment that fails is reported, and the others go on. Totals of other segments and hidden sheets are left out.
+    Given saved reviews, it reports on the selected reserve of all their lines.
     """
     from xl_reserve_udfs.gathering.portfolio import CORRELATION_SHEET, books_in, run_portfolio
-    from xl_reserve_udfs.gathering.portfolio.books import hidden_remarks
+    from xl_reserve_udfs.review.files import has_selection, joined_reviews
 
     source = open_source(file, encoding=encoding, decimal=decimal)
-    check_target(output, force=force, inputs=[file])
+    others = [open_source(each) for each in more]
+    check_target(output, force=force, inputs=[file, *more])
+    if others or has_selection(source):
+        report_on(joined_reviews([source, *others], correlation, options), output, quiet=quiet)
+        return
     correlation = correlation or next((name for name in source.sheets if name.casefold() == CORRELATION_SHEET), None)
     matrix: Grid | None = (
         None if correlation is None else [[correlation]] if is_number(correlation) else source.read(correlation)
     )
-    names = [name for name in source.sheets if name.casefold() not in (CORRELATION_SHEET, str(correlation).casefold())]
-    sheets = {name: _cells(source, name) for name in names if name not in source.hidden}
+    sheets, remarks = visible_sheets(source, (CORRELATION_SHEET, str(correlation).casefold()))
     segments = [name.strip() for name in segment.split(",")] if segment else []
     books = books_in(sheets, segments, listing_headings(columns), row_filter(where))
-    remarks = [f"{note.kind}: {note.text}" for note in source.notes]
-    remarks += hidden_remarks([name for name in names if name in source.hidden])
     with progress(quiet=quiet):
         found = run_portfolio(f"Portfolio: {file.stem}", books, matrix, [[options]], as_at=as_at, remarks=remarks)
         write_whole(output, marked(found.as_bytes()))
@@ -67,11 +70,3 @@ def portfolio(
     for each in [each for each in found.segments if not each.law][:_MOST_PRINTED]:
         click.echo(f"Failed: {each.name}. {each.notes[0]}")
     click.echo("\n".join([*found.remarks, f"Wrote {output}"]))
-
-
-def _cells(source: Source, sheet: str) -> Area | InputError:
-    """A sheet that cannot be read fails as a segment, like any other."""
-    try:
-        return source.area(sheet)
-    except InputError as error:
-        return error

@@ -10,6 +10,7 @@ from xl_reserve.reports.analysis import analyse
 from xl_reserve_udfs.cells.numbers import is_number
 from xl_reserve_udfs.cells.values import Grid
 from xl_reserve_udfs.cli.output import as_text, decimal_in, listing_headings, progress, report_options, row_filter
+from xl_reserve_udfs.cli.review import report_on
 from xl_reserve_udfs.declaring.arguments import SELECT
 from xl_reserve_udfs.files.opening import open_source
 from xl_reserve_udfs.files.saving import check_target, marked, write_whole
@@ -66,11 +67,20 @@ def report(
     An INPUT is a range, sheet or name in FILE, another file, or the values themselves, such as
     5400,5900,6500. Without its flag, it comes from the workbook's named range of the same name.
     Options and an economy that are written out add to those in the workbook.
+    If FILE is a review, the report is on the selected reserve of all its lines.
     """
     from xl_reserve.reports.workbook import report_bytes
+    from xl_reserve_udfs.review.files import is_review, joined_reviews
 
     decimal = decimal or decimal_in(flags["options"])
     source = open_source(file, encoding=encoding, decimal=decimal) if file else None
+    if file and source and is_review(source) and flags["triangle"] is None:
+        if unused := [f"--{name.replace('_', '-')}" for name, text in flags.items() if text and name != "options"]:
+            raise InputError(f"A review holds its own inputs, so {', '.join(unused)} cannot be used. Enter them in it.")
+        check_target(output, force=force, inputs=[file])
+        review = joined_reviews([source], options=flags["options"])
+        report_on(replace(review, title=title or review.title), output, quiet=quiet)
+        return
     given = _named(source, flags) if source else sample_inputs()
     files, overrides = [file] if file else [], []
     for name in NAMES:  # The triangle comes first.

@@ -1,6 +1,10 @@
 """The cells of a file in which to look for a triangle."""
 
+from collections.abc import Collection, Sequence
+
 from xl_reserve.errors import InputError
+from xl_reserve.text import some
+from xl_reserve_udfs.cells.area import Area
 from xl_reserve_udfs.cells.numbers import is_number
 from xl_reserve_udfs.cells.values import UNCALCULATED
 from xl_reserve_udfs.files.source import Source
@@ -16,6 +20,23 @@ def every_sheet(source: Source) -> list[Region]:
             f"{source.label} holds no numbers. If it is CSV, its delimiter must be a comma, semicolon or tab."
         )
     return regions
+
+
+def visible_sheets(source: Source, without: Collection[str] = ()) -> tuple[dict[str, Area | InputError], list[str]]:
+    """Each sheet's cells or the reason why it cannot be read, and what is to be said of the file."""
+    names = [name for name in source.sheets if name.casefold() not in without]
+    sheets: dict[str, Area | InputError] = {}
+    for name in (name for name in names if name not in source.hidden):
+        try:
+            sheets[name] = source.area(name)
+        except InputError as error:
+            sheets[name] = error
+    remarks = [f"{note.kind}: {note.text}" for note in source.notes]
+    return sheets, remarks + hidden_remarks([name for name in names if name in source.hidden])
+
+
+def hidden_remarks(hidden: Sequence[str]) -> list[str]:
+    return [f"Warning: Left out as hidden: {some(hidden, 8)}. Unhide a sheet to include it."] if hidden else []
 
 
 def region_of(source: Source, reference: str) -> Region:

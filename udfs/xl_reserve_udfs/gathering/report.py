@@ -13,6 +13,7 @@ from xl_reserve.reports.analysis import OPTIONS as METHOD_OPTIONS
 from xl_reserve.reports.analysis import Inputs
 from xl_reserve.text import some
 from xl_reserve.triangles.by_origin import origin_vector
+from xl_reserve.triangles.diagonal import as_diagonal, is_column
 from xl_reserve.triangles.naming import origin_names
 from xl_reserve.triangles.provenance import guessed_years
 from xl_reserve.triangles.samples import sample_table
@@ -27,11 +28,12 @@ from xl_reserve_udfs.formulas.show import cells
 from xl_reserve_udfs.formulas.sorting import sort_settings
 from xl_reserve_udfs.gathering.template_samples import leftovers
 from xl_reserve_udfs.inputs.reading import Placed, Reading
+from xl_reserve_udfs.inputs.triangle import with_amounts
 from xl_reserve_udfs.reader.choosing import Choice, choose
 from xl_reserve_udfs.reader.describing import name_of
 from xl_reserve_udfs.reader.found import Found
-from xl_reserve_udfs.reader.layout import Layout
 from xl_reserve_udfs.reader.survey import Region, Wanted, survey
+from xl_reserve_udfs.reader.vocabulary import measure_of
 
 # The named ranges that supply each input, in order of preference.
 NAMES = {
@@ -127,12 +129,19 @@ def report_inputs(
         settings = settings.overridden(sort_settings(REPORT_OPTIONS, overrides, []))
 
     choice = _chosen(given["triangle"], Wanted(settings.options, columns, where or {}, as_at))
-    found, triangle = choice.found, choice.found.triangle()
+    found = choice.found
+    said = found.title if measure_of(found.title) else found.sheet if found.measure else given["triangle"].source
+    triangle = with_amounts(found.triangle(), "triangle", found.measure or measure_of(said), said, settings.options)
     notes = [*choice.notes, *given["triangle"].notes, *cautions, *guessed_years(triangle)]
     sources = {name: given[name].source for name in NAMES if name in given}
     sources["triangle"] = _source(given["triangle"], found)
     reading = Reading(settings.options, _placed(given["triangle"], found))
+    reading.first_triangle = "triangle"
     inputs = read_inputs((EXPOSURE, ELR, *SELECT, RATES), (), grids, reading)
+    triangle = inputs.pop("triangle", triangle)  # A lone column, placed by the ages of its factors.
+    reading.implied.clear()
+    if is_column(triangle) and "factors" in inputs:
+        triangle = as_diagonal(triangle)
     if "exposure" not in inputs and found.premium:
         try:
             inputs |= read_inputs((EXPOSURE,), (), {"exposure": found.premium.grid}, reading)
@@ -158,7 +167,7 @@ def report_inputs(
         inputs.pop("exposure", None),
         inputs.pop("elr", None),
         settings.economy,
-        {**settings.options, **inputs},
+        {**reading.options, **inputs},
         title,
         sources,
         (*notes, *settings.notes, *reading.notes),
@@ -192,8 +201,7 @@ def _placed(given: Given, found: Found) -> Placed:
     """Other inputs line up with the triangle's range, unless it had to be rebuilt from it."""
     triangle = found.triangle()
     if found.layout is None or len(given.regions) > 1:
-        origins, ages = triangle.shape
-        return Placed(triangle, Layout.plain(origins, ages), (origins + 1, ages + 1))
+        return Placed.plain(triangle)
     return Placed(triangle, found.layout, (len(given.grid), len(given.grid[0])))
 
 
@@ -206,7 +214,7 @@ def _incurred(given: Given, paid: Found, options: Mapping[str, Any], as_at: Cell
 
 
 def _side_input(argument: Argument, grids: Mapping[str, Grid], reading: Reading) -> dict[str, Any]:
-    side = read_inputs((argument,), (), grids, reading)
+    side = read_inputs((argument, *(MOVEMENT[-1:] if argument.name == "prior_factors" else ())), (), grids, reading)
     triangle = reading.triangle_for(argument.name).triangle
     if "ultimates" in side and np.isnan(origin_vector(triangle, "ultimates", side["ultimates"])).any():
         raise InputError("It needs a value for each origin.")

@@ -17,6 +17,12 @@ class Placed:
     layout: Layout
     shape: tuple[int, int]
 
+    @classmethod
+    def plain(cls, triangle: Triangle) -> "Placed":
+        """As if it had one row of ages, one column of origins, and nothing else."""
+        origins, ages = triangle.shape
+        return cls(triangle, Layout.plain(origins, ages), (origins + 1, ages + 1))
+
 
 @dataclass
 class Reading:

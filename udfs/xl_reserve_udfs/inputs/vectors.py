@@ -59,6 +59,7 @@ class ByPeriod(NamedTuple):
     values: Floats
     newest_first: bool | None  # By its labels, or None if it has none.
     months: int | None = None  # The length of a period, if the labels show it.
+    end: int | None = None  # The month at which the newest period ends, likewise.
 
 
 def read_by_period(name: str, grid: Grid, reading: Reading) -> ByPeriod:
@@ -66,12 +67,16 @@ def read_by_period(name: str, grid: Grid, reading: Reading) -> ByPeriod:
     if not _has_labels(lines):
         return ByPeriod(values, None)
     periods = _labelled_periods(lines[0])
-    return ByPeriod(values, is_newest_first(lines[0]), periods.months if periods else None)
+    if periods is None or periods.months is None:
+        return ByPeriod(values, is_newest_first(lines[0]))
+    return ByPeriod(
+        values, is_newest_first(lines[0]), periods.months, max(periods.starts(periods.months)) + periods.months
+    )
 
 
 def read_oldest_first(name: str, grid: Grid, reading: Reading) -> Floats:
     """A vector by period. One whose labels run from the newest to the oldest is turned round."""
-    values, newest_first, _ = read_by_period(name, grid, reading)
+    values, newest_first, *_ = read_by_period(name, grid, reading)
     if not newest_first:
         return values
     reading.notes.append(assumed(f"The labels of {name} run from newest to oldest, so it is read from its end."))

@@ -2,20 +2,29 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from pathlib import Path
 
 from xl_reserve import checks
 from xl_reserve.economics.economic import REQUIRED
 from xl_reserve.errors import InputError, MethodError
+from xl_reserve.reports import review as review_report
 from xl_reserve.reports.analysis import Inputs, analyse
 from xl_reserve.reports.portfolio import CORRELATION, PORTFOLIO_SHEETS
+from xl_reserve.reports.review_lines import ValuedReview
 from xl_reserve.reports.workbook import report_bytes
 from xl_reserve_udfs.addin.support import SUPPORT
 from xl_reserve_udfs.cells.numbers import is_number
-from xl_reserve_udfs.cells.values import is_blank
+from xl_reserve_udfs.cells.values import Grid, is_blank
 from xl_reserve_udfs.gathering.portfolio import CORRELATION_SHEET, books_in, run_portfolio
-from xl_reserve_udfs.gathering.portfolio.books import hidden_remarks
+from xl_reserve_udfs.gathering.regions import hidden_remarks
 from xl_reserve_udfs.gathering.report import NAMES, Given, for_another_triangle, report_inputs
 from xl_reserve_udfs.jobs.protocol import REPORT, Request
+from xl_reserve_udfs.reader.survey import Wanted
+from xl_reserve_udfs.review import workbook as review_workbook
+from xl_reserve_udfs.review.carrying import carry
+from xl_reserve_udfs.review.data import content_of
+from xl_reserve_udfs.review.files import previous_review
+from xl_reserve_udfs.review.saved import for_report, read_saved
 from xl_reserve_udfs.templates import TEMPLATES
 
 _ECONOMY_PROMPTS = (
@@ -23,6 +32,7 @@ _ECONOMY_PROMPTS = (
     "What is general inflation today? For example 3%.",
     "What is the short interest rate today? For example 3.5%.",
 )
+_REVIEW = "Reserve review.xlsx"
 _DIALOG_LENGTH = 950  # VBA's MsgBox cuts its text at about 1,024 characters.
 
 
@@ -42,6 +52,12 @@ def perform(request: Request) -> Outcome:
         return _report(request, economic_only=request.action == "economic")
     if request.action == "portfolio":
         return _portfolio(request)
+    if request.action in ("review", "roll"):
+        return _new_review(request)
+    if request.action in ("report on a review", "portfolio on a review"):
+        return _report_on_review(request)
+    if request.action.endswith(" on a review"):
+        raise InputError("This is a review already. Open the workbook with today's data, and click there.")
     workbooks = {f"template {name}": template for name, template in TEMPLATES.items()} | SUPPORT
     workbook = workbooks[checks.choice("The add-in's request", request.action, workbooks)]
     file = f"{workbook.title}.xlsx"
@@ -75,9 +91,31 @@ def _report(request: Request, *, economic_only: bool) -> Outcome:
     return Outcome([("sheets", message)], REPORT, report_bytes(analysis, request.sheets, sheets))
 
 
+def _sheets(request: Request) -> dict[str, Grid]:
+    return {label[5:]: given.grid for label, given in request.grids.items() if label.startswith("book ")}
+
+
+def _new_review(request: Request) -> Outcome:
+    previous = previous_review(Path(request.previous)) if request.previous else None
+    title = f"Reserve review: {request.title.rsplit('.', 1)[0]}"
+    content = content_of(title, _sheets(request), Wanted(), remarks=hidden_remarks(request.hidden))
+    if previous:
+        carry(content, previous)
+    failures = [f"{name}: {cause}" for name, cause in content.failed.items()]
+    message = dialog_text("The review is ready, but without these lines:", failures) if failures else ""
+    return Outcome([("workbook", _REVIEW, message)], _REVIEW, review_workbook.review_bytes(content))
+
+
+def _report_on_review(request: Request) -> Outcome:
+    valued = ValuedReview.of(for_report(read_saved(_sheets(request))))
+    failures = [f"{name}: {cause}" for name, cause in valued.failed.items()]
+    message = dialog_text("The report is ready, but without these lines:", failures) if failures else ""
+    return Outcome([("sheets", message)], REPORT, review_report.review_bytes(valued, request.sheets))
+
+
 def _portfolio(request: Request) -> Outcome:
     """The sheets of an earlier portfolio report are not taken for books."""
-    sheets = {label[5:]: given.grid for label, given in request.grids.items() if label.startswith("book ")}
+    sheets = _sheets(request)
     matrix = next((sheets.pop(name) for name in list(sheets) if name.casefold() == CORRELATION_SHEET), None)
     books = books_in(
         {name: grid for name, grid in sheets.items() if name.rstrip(" 0123456789") not in PORTFOLIO_SHEETS}

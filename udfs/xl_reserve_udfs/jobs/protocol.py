@@ -5,7 +5,9 @@ of UTF-16. Both close with ``end``, so that half a file is never taken for a who
 
 request.txt, from Excel. Answers are appended to it, and Excel deletes it to cancel::
 
-    action  report | economic | portfolio | template NAME | help | self-test
+    action  report | economic | portfolio | review | roll | template NAME | help | self-test
+            In a review, " on a review" follows.
+    previous  the path of the last review
     title   the workbook's name
     sheet   a name that is taken
     hidden  a hidden sheet, which a portfolio leaves out
@@ -18,7 +20,7 @@ status.txt, from the worker::
     running   what it is doing     a count that shows that it lives
     ask       then a line for each question: group, range | text, name, prompt
     sheets    a message; report.xlsx is ready to be copied in
-    workbook  the file that is ready to be opened
+    workbook  the file that is ready to be opened     perhaps a message
     failed    a message
 
 After ``ask`` the worker waits for the answers. If it gives up, it writes left.txt, and Excel starts another.
@@ -41,6 +43,7 @@ REQUEST, STATUS, LEFT, REPORT = "request.txt", "status.txt", "left.txt", "report
 class Request:
     action: str = ""
     title: str = ""
+    previous: str = ""
     sheets: list[str] = field(default_factory=list)
     hidden: list[str] = field(default_factory=list)
     grids: dict[str, Given] = field(default_factory=dict)
@@ -62,7 +65,7 @@ def read_request(path: Path) -> Request:
             request.sheets.append(_unescaped(fields[0]))
         elif kind == "hidden":
             request.hidden.append(_unescaped(fields[0]))
-        elif kind in ("action", "title"):
+        elif kind in ("action", "title", "previous"):
             setattr(request, kind, _unescaped(fields[0]))
         request.asked |= kind == "asked"
     request.grids = {label: Given(to_grid(given.grid), given.source) for label, given in request.grids.items()}

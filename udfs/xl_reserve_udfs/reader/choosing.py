@@ -29,7 +29,7 @@ def choose(found: list[Found], measure: Measure = "paid") -> Choice:
     chosen = plainly_meant(found, measure)
     if chosen is None:
         raise InputError(_ask(found))
-    others = [each for each in _distinct([chosen, *found])[1:] if each.likeness >= Likeness.LISTING]
+    others = [each for each in distinct([chosen, *found])[1:] if each.likeness >= Likeness.LISTING]
     partners = [each for each in others if each.measure == "incurred" and _lines_up(chosen, each)]
     incurred = partners[0] if chosen.measure == "paid" and len(partners) == 1 else None
     unused = [each for each in others if each is not incurred]
@@ -53,7 +53,7 @@ def choose(found: list[Found], measure: Measure = "paid") -> Choice:
 def plainly_meant(found: list[Found], measure: Measure = "paid") -> Found | None:
     visible = [each for each in found if not each.hidden]
     has_visible_data = any(each.likeness >= Likeness.RECTANGLE for each in visible)
-    candidates = _distinct(likeliest(visible if has_visible_data else found))
+    candidates = distinct(likeliest(visible if has_visible_data else found))
     if len(candidates) > 1 and candidates[0].likeness <= Likeness.OTHER:
         return None
     of_measure = [each for each in candidates if each.measure == measure]
@@ -76,7 +76,7 @@ def _ask(found: list[Found]) -> str:
     return f"There are {len(triangles)} triangles, and none is plainly the one meant. {how}.\n\n{as_list(triangles)}"
 
 
-def _distinct(found: list[Found]) -> list[Found]:
+def distinct(found: list[Found]) -> list[Found]:
     """Without later copies of a triangle, also as increments."""
     kept: list[Found] = []
     for each in found:

@@ -11,10 +11,11 @@ class Template:
     module: str
     package: str = __name__
 
-    def build(self) -> bytes:
+    def build(self, blank: tuple[int, int] | None = None) -> bytes:
+        """``blank`` leaves out the sample, and gives the origins and ages to make room for."""
         from xl_reserve_udfs.templates.book import LiveBook
 
-        book = LiveBook(self.title)
+        book = LiveBook(self.title, blank)
         importlib.import_module(f"{self.package}.{self.module}").draw(book)
         return book.finished()
 
@@ -22,8 +23,9 @@ class Template:
 TEMPLATES = {
     "reserve-review": Template(
         "Reserve review",
-        "Paid and incurred triangles, selections, tests, blended methods, ranges and roll-forward.",
-        "review",
+        "A worked example of the review workbook. New review makes one from your own data.",
+        "workbook",
+        "xl_reserve_udfs.review",
     ),
     "economic-ranges": Template(
         "Economic ranges", "Nominal against economic value: D'Arcy's cases, and your own book.", "economic"

@@ -11,7 +11,7 @@ from typing import Any
 import xlsxwriter
 from xlsxwriter.utility import xl_cell_to_rowcol, xl_col_to_name, xl_range, xl_range_abs, xl_rowcol_to_cell
 
-from xl_reserve.reports.style import NAVY, TINT, WHITE, Formats
+from xl_reserve.reports.style import NAVY, TINT, WHITE, Formats, plain_text
 from xl_reserve_udfs.files.saving import repacked
 from xl_reserve_udfs.templates.calculation import Calculation, Place
 
@@ -33,10 +33,13 @@ Look = tuple[tuple[str, ...], str]  # Style names, and a number format.
 
 
 class LiveBook:
-    def __init__(self, title: str) -> None:
+    def __init__(self, title: str, blank: tuple[int, int] | None = None) -> None:
+        self.blank = blank
         self._file = io.BytesIO()
         self.book = xlsxwriter.Workbook(self._file, {"in_memory": True})
-        self.book.set_properties({"title": title, "author": "xl_reserve", "created": datetime.datetime(2026, 1, 1)})
+        self.book.set_properties(
+            {"title": plain_text(title), "author": "xl_reserve", "created": datetime.datetime(2026, 1, 1)}
+        )
         self.formats = Formats(self.book)
         self.values: dict[Place, Any] = {}
         self.formulas: dict[Place, str] = {}
@@ -74,15 +77,20 @@ class LiveBook:
         shown, results = dict(self.values), {}
         for sheet, top, left in self.formulas:
             place = sheet, top, left
-            rows = results[place] = [[self.saved[place]]] if place in self.saved else calculation.result(place)
+            if place in self.saved:
+                rows = [[self.saved[place]]]
+            else:
+                rows = calculation.result(place) if "XLR_" in self.formulas[place] else [[calculation.value(place)]]
+            results[place] = rows
             shown |= {(sheet, top + i, left + j): cell for i, row in enumerate(rows) for j, cell in enumerate(row)}
+        pages = {each.name: each.worksheet for each in self._sheets}
         for place in sorted({*shown, *self.looks}):  # Each formula comes before the cells that it spills into.
             sheet, row, column = place
-            page, (styles, number) = self.book.get_worksheet_by_name(sheet), self.looks.get(place, ((), "General"))
+            page, (styles, number) = pages[sheet], self.looks.get(place, ((), "General"))
             formula, look, value = self.formulas.get(place), self.formats(*styles, number=number), shown.get(place)
             if formula is None:
                 self.formats.write(page, row, column, value, *styles, number=number)
-            elif "XLR_" in formula or len(results[place]) * len(results[place][0]) > 1:
+            elif "XLR_" in formula:
                 last = row + len(results[place]) - 1, column + len(results[place][0]) - 1
                 page.write_dynamic_array_formula(row, column, *last, formula, look, value)
             else:
@@ -130,6 +138,9 @@ class LiveSheet:
                     self.book.values[place] = float(value) if type(value) is int else value
                 if styles or number != "General":
                     self.book.looks[place] = styles, number
+
+    def has_formula(self, at: str) -> bool:
+        return (self.name, *_corners(at)[:2]) in self.book.formulas
 
     def text(self, at: str, text: str, *styles: str) -> None:
         """Text, even if it starts with =."""
@@ -191,7 +202,7 @@ class LiveSheet:
 
     def origins(self, area: str) -> None:
         """The paid triangle's origins, down a column."""
-        self.put(area, "=" + one_column('XLR_DIAGONAL(Paid,"Origin")'))
+        self.put(area, '=IF(ISERROR(XLR_DIAGONAL(Paid,"Total latest")),"",XLR_DIAGONAL(Paid,"Origin"))')
         self.look(area, "left", number=ORIGIN)
 
     def message(self, formula: str) -> None:
@@ -247,14 +258,6 @@ def first_of(cases: Iterable[tuple[str, str]], otherwise: str) -> str:
     for condition, value in reversed(list(cases)):
         otherwise = f"IF({condition},{value},{otherwise})"
     return otherwise
-
-
-def one_column(call: str) -> str:
-    """A column, or its error alone: a refusal's message would spill into the next column, which is taken.
-
-    INDEX(call,0,1) would be shorter, but LibreOffice then repeats the first value down the column.
-    """
-    return f"IF(ISERROR(SUM({call})),SUM({call}),{call})"
 
 
 def from_table(anchor: str, source: str) -> str:

@@ -36,16 +36,19 @@ class Calculation:
             at: words.sub(lambda word: names.get(word.group(), word.group()), text) for at, text in formulas.items()
         }
         # formualizer 0.13 can leave a formula stale when a cell that it reads is spilled into later on.
-        # So all are entered and calculated again, until a pass changes nothing.
-        before = None
+        # So those that could are entered and calculated again, until a pass changes nothing.
+        spilling = {sheet for (sheet, _, _), text in plain.items() if "XLR_" in text}
+        mentioned = re.compile("|".join(f"{re.escape(sheet)}'?!" for sheet in spilling) or "$^")
+        again = {at: text for at, text in plain.items() if at[0] in spilling or mentioned.search(text)}
+        entered, before = plain, None
         for _ in range(_MAX_PASSES):
-            for (sheet, row, column), formula in plain.items():
+            for (sheet, row, column), formula in entered.items():
                 self._book.set_formula(sheet, row + 1, column + 1, formula)
             self._book.evaluate_all()
-            now = [self.value(place) for place in formulas]
+            now = [self.value(place) for place in again]
             if now == before:
                 return
-            before = now
+            entered, before = again, now
         raise RuntimeError("The workbook's formulas do not settle.")
 
     def value(self, place: Place) -> Any:

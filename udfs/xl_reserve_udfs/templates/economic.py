@@ -7,7 +7,14 @@ from xl_reserve.reports.style import BLUE, ORANGE, PERCENT
 from xl_reserve_udfs.gathering.template_samples import RATES, SIZE, TRIANGLES
 from xl_reserve_udfs.templates import checks, notes
 from xl_reserve_udfs.templates.book import AMOUNT, AMOUNT_WIDTH, AXIS, FIGURE, LiveBook, LiveSheet, from_table
-from xl_reserve_udfs.templates.parts import economy_settings, settings_block, start_sheet, triangle_sheet
+from xl_reserve_udfs.templates.parts import (
+    economy_settings,
+    paste_step,
+    selection_sheet,
+    settings_block,
+    start_sheet,
+    triangle_sheet,
+)
 
 _SAMPLE = TRIANGLES["economic-ranges"]
 # Each case, and the 90% ratio that the paper prints for it.
@@ -18,7 +25,14 @@ _CASES = {
     "D": ("Higher correlation", 0.884),
     "E": ("High, volatile inflation", 0.875),
 }
+# Left blank, so that a result which depends on the paper's value says so.
+_PAPERS = dict.fromkeys(("inflation_mean", "long_start", "long_mean", "slope"))
 _RANGE_FORMATS = (AMOUNT, AMOUNT, PERCENT)
+
+
+def _economic(show: str) -> str:
+    selected = 'IF(COUNT(Ultimates)=0,"",XLR_BLEND(Paid,Ultimates,1,"Projection",Options,"",Tail))'
+    return f'=XLR_ECONOMIC(Paid,Economy,"{show}",Options,"",Tail,"",{selected},Rates)'
 
 
 def draw(book: LiveBook) -> None:
@@ -26,8 +40,9 @@ def draw(book: LiveBook) -> None:
         book,
         "Economic ranges",
         [
-            "Paste your paid triangle on the Paid sheet, in place of the sample from Clark (2008).",
-            "On the Economy sheet, enter the inflation embedded in the triangle, and today's inflation and interest.",
+            paste_step(book, "Clark (2008)"),
+            "On the Economy sheet, enter the inflation embedded in the triangle, and today's inflation and interest. "
+            "On Selection, enter any selected ultimates and a spot curve.",
             "Read your range on My book. Nominal is undiscounted; economic is discounted along each simulated path.",
             "Cases reproduces D'Arcy, Au and Zhang (2008). Stylised book lets you change their assumptions.",
         ],
@@ -41,17 +56,25 @@ def draw(book: LiveBook) -> None:
     notes.first_warning(start, "A16:G16")
 
     triangle_sheet(book, "Paid", "Paid triangle", _SAMPLE)
+    selection_sheet(book, None)
     inputs = book.sheet(
         "Economy",
         "Economy",
-        "Set embedded_inflation, inflation_start and short_start for your book. The other values describe the US "
-        "in 2008.",
+        "Set embedded_inflation, inflation_start and short_start for your book. The other values, and the blanks, "
+        "are those of the US in 2008. XLR_ECONOMY fits your own.",
         inputs=True,
     )
-    row = settings_block(inputs, 3, 0, "Economy", economy_settings(("triangle", "paths", "claims"), RATES))
+    row = settings_block(
+        inputs,
+        3,
+        0,
+        "Economy",
+        economy_settings(("triangle", "paths", "claims"), (dict.fromkeys(RATES) if book.blank else RATES) | _PAPERS),
+    )
     options = {
         "reserve_risk": "bootstrap",
         "timing": "middle",
+        "part_period": "earned",
         "average": "volume",
         "last": None,
         "sims": 10000,
@@ -65,7 +88,7 @@ def draw(book: LiveBook) -> None:
     _my_book(book)
     _cases(book)
     _stylised(book)
-    notes.draw(book, {"My book": '=XLR_ECONOMIC(Paid,Economy,"Notes",Options,"",Tail)'})
+    notes.draw(book, {"My book": _economic("Notes")})
     checks.draw(book, _SAMPLE, {"Economy": checks.verdict(checks.economy_faults("Economy"))})
 
 
@@ -77,14 +100,17 @@ def _my_book(book: LiveBook) -> None:
         widths=(110, AMOUNT_WIDTH),
     )
     sheet.put("A4", "Total reserve", "heading")
-    sheet.spill("A5:D16", '=XLR_ECONOMIC(Paid,Economy,"Range",Options,"",Tail)', _RANGE_FORMATS)
+    sheet.spill("A5:D16", _economic("Range"), _RANGE_FORMATS)
     sheet.chart("E4", _percentile_chart(sheet, 9), 480, 290)
+    sheet.put("K4", "From the booked reserve to the economic value", "heading")
+    sheet.spill("K5:L10", _economic("Walk"))
+    sheet.worksheet.set_column_pixels("K:K", 130)
     sheet.put(
         "A19", "By origin: Reserve is the nominal mean, and Projected is that mean at the embedded inflation", "heading"
     )
     sheet.spill(
         f"A20:J{21 + SIZE}",
-        '=XLR_ECONOMIC(Paid,Economy,"Summary",Options,"",Tail)',
+        _economic("Summary"),
         [*[AMOUNT] * 7, PERCENT],
         origins=True,
     )

@@ -5,6 +5,7 @@ from typing import Any
 
 from xl_reserve.development.averages import POWERS
 from xl_reserve.economics.economy import PARAMETERS
+from xl_reserve.valuation.cost_of_capital import REGIMES
 from xl_reserve_udfs.catalogue.registry import OPTIONS
 from xl_reserve_udfs.gathering.template_samples import SIZE, sample_cells
 from xl_reserve_udfs.templates.book import AMOUNT, AMOUNT_WIDTH, ORIGIN, LiveBook, LiveSheet, cell
@@ -17,6 +18,8 @@ _CHOICES = {
     "average": list(POWERS),
     "sigma": ["mack", "loglinear"],
     "reserve_risk": ["bootstrap", "none"],
+    "part_period": ["earned", "whole"],
+    "regime": list(REGIMES),
     "timing": ["middle", "end", "start"],
 }
 _PERCENTAGES = ("cost_rate", "confidence", "roe", "tax", "margin_level", "systemic")
@@ -33,7 +36,7 @@ def triangle_sheet(book: LiveBook, name: str, title: str, sample: str) -> LiveSh
         inputs=True,
     )
     sheet.message(f'=IF({name}Check={OK},"",{name}Check)')
-    sheet.inputs(f"A5:{cell(4 + SIZE, SIZE)}", sample_cells(sample), name=name, number=AMOUNT)
+    sheet.inputs(f"A5:{cell(4 + SIZE, SIZE)}", None if book.blank else sample_cells(sample), name=name, number=AMOUNT)
     sheet.look(f"A5:{cell(4, SIZE)}", "input", "label", "right", number=ORIGIN)
     sheet.look(f"A5:A{5 + SIZE}", "input", "label", "left", number=ORIGIN)
     sheet.worksheet.freeze_panes(5, 1)
@@ -64,6 +67,33 @@ def settings_block(sheet: LiveSheet, row: int, column: int, name: str, settings:
         sheet.put(cell(at, column + 2), meaning, "indented", "muted")
     sheet.book.names[name] = sheet.ref(f"{cell(row + 1, column)}:{cell(row + len(settings), column + 1)}")
     return row + len(settings) + 2
+
+
+def selection_sheet(book: LiveBook, curve: list[list[float]] | None) -> None:
+    """The selected ultimates and the spot curve."""
+    sheet = book.sheet(
+        "Selection",
+        "Selected ultimates and spot rates",
+        "Enter an ultimate for every origin to value your own reserve. With none, it is chain ladder's.",
+        widths=(110, AMOUNT_WIDTH + 20, 24, 80),
+        inputs=True,
+    )
+    sheet.header("A4", "Origin", "Selected ultimate")
+    sheet.origins(f"A5:A{4 + SIZE}")
+    sheet.inputs(f"B5:B{4 + SIZE}", name="Ultimates", number=AMOUNT)
+    sheet.header("D4", "Years", "Spot rate", left=0)
+    sheet.inputs(f"D5:E{4 + SIZE}", None if book.blank else curve, name="Rates")
+    sheet.look(f"E5:E{4 + SIZE}", "input", number="0.00%")
+    rule = {"validate": "decimal", "criteria": "between", "minimum": -0.5, "maximum": 0.99}
+    sheet.worksheet.data_validation(f"E5:E{4 + SIZE}", rule | {"error_message": "Enter a rate such as 3% or 0.03."})
+    sheet.worksheet.set_portrait()
+    sheet.worksheet.fit_to_pages(1, 1)
+
+
+def paste_step(book: LiveBook, source: str) -> str:
+    return "Paste your paid triangle on the Paid sheet" + (
+        "." if book.blank else f", in place of the sample from {source}."
+    )
 
 
 def economy_settings(parts: Sequence[str], given: Mapping[str, Any]) -> dict[str, Any]:

@@ -7,29 +7,29 @@ from xl_reserve_udfs.catalogue.registry import OPTIONS
 from xl_reserve_udfs.gathering.template_samples import CURVE, SIZE, TRIANGLES
 from xl_reserve_udfs.templates import checks, notes
 from xl_reserve_udfs.templates.book import AMOUNT, AMOUNT_WIDTH, LiveBook, from_table
-from xl_reserve_udfs.templates.parts import settings_block, start_sheet, triangle_sheet
+from xl_reserve_udfs.templates.parts import paste_step, selection_sheet, settings_block, start_sheet, triangle_sheet
 
 _SAMPLE = TRIANGLES["risk-margin"]
 _SETTINGS = {
-    "Regulatory": ("cost_rate", "taper", "taper_floor", "confidence"),
-    "Investor": ("roe", "tax"),
+    "Regulatory": ("regime", "cost_rate", "confidence", "part_period"),
+    "Investor": ("roe", "tax", "part_period"),
     "Loading": ("margin_level", "margin"),
-    "Risk": ("systemic", "sims", "seed"),
+    "Risk": ("systemic", "sims", "seed", "part_period"),
 }
 _CAPITAL = {
-    "Cost of capital": 'XLR_COST_OF_CAPITAL(Paid,Rates,"{}",Regulatory,"",Factors,Tail)',
-    "Fair value": 'XLR_FAIR_VALUE(Paid,Rates,"{}",Investor,"",Factors,Tail)',
-    "Risk adjusted": 'XLR_RISK_ADJUSTED(Paid,Rates,"{}",Regulatory,"",Factors,Tail)',
+    "Cost of capital": 'XLR_COST_OF_CAPITAL(Paid,Rates,"{}",Regulatory,"",Factors,Tail,"","",Ultimates)',
+    "Fair value": 'XLR_FAIR_VALUE(Paid,Rates,"{}",Investor,"",Factors,Tail,"","","","",Ultimates)',
+    "Risk adjusted": 'XLR_RISK_ADJUSTED(Paid,Rates,"{}",Regulatory,"",Factors,Tail,"","",Ultimates)',
 }
 _BASES = {
     "Cost of capital": "Capital covers one year's development at the confidence level. Margin is its Cost, discounted.",
     "Fair value": "After Wacek: the margin pays an investor's return on the Capital that covers each year's Need.",
     "Risk adjusted": "After Posthuma: Liability and Capital together cover the Quantile of all that is unpaid.",
 }
-_VALUE = 'XLR_DISCOUNT(Paid,Rates,"{}","","",Factors,Tail)'
-_ONE_YEAR = 'XLR_ONE_YEAR(Paid,"{}","",Tail)'
-_RANGE = 'XLR_RANGE(Paid,"{}",Risk,"",Factors,Tail)'
-_FLOWS = 'XLR_CHAIN_LADDER(Paid,"Cash flows","",Factors,Tail)'
+_VALUE = 'XLR_DISCOUNT(Paid,Rates,"{}","part_period=earned","",Factors,Tail,"",Ultimates)'
+_ONE_YEAR = 'XLR_ONE_YEAR(Paid,"{}","part_period=earned",Tail)'
+_RANGE = 'XLR_RANGE(Paid,"{}",Risk,"",Factors,Tail,"",Ultimates)'
+_FLOWS = _VALUE.format("Summary")
 _MARGINS = f'XLR_MARGIN({_RANGE.format("Draws")},"{{}}",Loading,Rates,{_FLOWS})'
 _LOADINGS = ("Percentile", "Standard deviation", "TVaR", "Wang", "Esscher")
 _PERIODS = 5 * SIZE  # Room for monthly ages and their tail.
@@ -38,6 +38,7 @@ _PERIODS = 5 * SIZE  # Room for monthly ages and their tail.
 def draw(book: LiveBook) -> None:
     _start(book)
     triangle_sheet(book, "Paid", "Paid triangle", _SAMPLE)
+    selection_sheet(book, CURVE)
     _inputs(book)
     widths = (90, AMOUNT_WIDTH)
     value = book.sheet(
@@ -80,14 +81,14 @@ def draw(book: LiveBook) -> None:
         sheet.worksheet.repeat_rows(3)
     calls = {"Present value": _VALUE, "Recommended range": _RANGE, "Margins": _MARGINS, "One-year risk": _ONE_YEAR}
     notes.draw(book, {name: f"={call.format('Notes')}" for name, call in (calls | _CAPITAL).items()})
-    stale = {checks.untouched("Rates", CURVE): "The spot rates on Inputs are still the sample's. Enter your own."}
+    stale = {checks.untouched("Rates", CURVE): "The spot rates on Selection are still the sample's. Enter your own."}
     checks.draw(book, _SAMPLE, {"Spot rates": checks.verdict(stale)})
 
 
 def _start(book: LiveBook) -> None:
     steps = [
-        "Paste your paid triangle on the Paid sheet, in place of the sample from Merz and Wuthrich (2008).",
-        "On Inputs, enter the spot curve, any selected factors and tail, and the basis of each margin.",
+        paste_step(book, "Merz and Wuthrich (2008)"),
+        "On Selection, enter the spot curve and any selected ultimates. On Inputs, set any factors, and each basis.",
         "Compare the margins below. The first three rest on Mack's model, and the others on the recommended range.",
     ]
     sheet = start_sheet(book, "Risk margin", steps)
@@ -109,27 +110,17 @@ def _start(book: LiveBook) -> None:
 def _inputs(book: LiveBook) -> None:
     sheet = book.sheet(
         "Inputs",
-        "Rates and settings",
-        "The sample rates are illustrative. Factors run down from the first age; a blank one takes the "
-        "volume-weighted average.",
-        widths=(80, 80, 24, 100, 80, 24, 110, AMOUNT_WIDTH),
+        "Factors and settings",
+        "Factors run down from the first age; a blank one takes the volume-weighted average.",
+        widths=(100, 80, 24, 110, AMOUNT_WIDTH + 20),
         inputs=True,
     )
-    sheet.header("A4", "Years", "Spot rate", left=0)
-    sheet.inputs(f"A5:B{4 + SIZE}", CURVE, name="Rates")
-    sheet.look(f"B5:B{4 + SIZE}", "input", number="0.00%")
-    sheet.header("D4", "Factors in order", "Tail", left=0)
-    sheet.inputs(f"D5:D{4 + SIZE}", name="Factors", number=FACTOR)
-    sheet.inputs("E5", name="Tail", number=FACTOR)
-    rule = {"validate": "decimal", "criteria": "between", "minimum": -0.5, "maximum": 0.99}
-    sheet.worksheet.data_validation(f"B5:B{4 + SIZE}", rule | {"error_message": "Enter a rate such as 3% or 0.03."})
+    sheet.header("A4", "Factors in order", "Tail", left=0)
+    sheet.inputs(f"A5:A{4 + SIZE}", name="Factors", number=FACTOR)
+    sheet.inputs("B5", name="Tail", number=FACTOR)
+    starting = {"regime": "Solvency II", "cost_rate": None, "part_period": "earned", "margin": None}
     row = 3
     for block, names in _SETTINGS.items():
-        row = settings_block(
-            sheet,
-            row,
-            6,
-            block,
-            {name: float(OPTIONS[name].default) if OPTIONS[name].default else None for name in names},
-        )
+        values = {name: starting[name] if name in starting else float(OPTIONS[name].default) for name in names}
+        row = settings_block(sheet, row, 3, block, values)
     sheet.worksheet.fit_to_pages(1, 1)

@@ -17,32 +17,32 @@ _YEARS = "Years from the valuation date"
 
 def write(page: Page, analysis: Analysis) -> None:
     page.open("Cash flows", subtitle(analysis))
-    page.line(
-        "These are payments only if the triangle is of paid amounts. Period is the end of each, in years from "
-        "the valuation date."
-    )
+    kind = "These are payments only if the triangle is of paid amounts."
+    if analysis.amount != "Reserve":
+        kind = f"The triangle holds {analysis.inputs.triangle.amounts}, so these show when claims emerge, not payments."
+    page.line(f"{kind} Period is the end of each, in years from the valuation date.")
     left_out(page, analysis, ["Bootstrap"])
     place = page.space(16)
 
     flows = {name: result.cash_flows for name, result in analysis.methods.items() if name not in SAME_AS_CHAIN_LADDER}
+    lead = "Chain ladder" if analysis.selected is None else "Selected"
+    flows = {lead: analysis.booked.cash_flows} | flows
     if analysis.economic:
         flows["Simulated inflation"] = analysis.economic.cash_flows
     periods = max(map(len, flows.values()))
     ends = period_ends(periods, analysis.inputs.triangle.dev_months).round(4)
     columns = {name: [*paid, *[0.0] * (periods - len(paid)), paid.sum()] for name, paid in flows.items()}
     block = page.table(Table.of({"Period": [*ends, "Total"], **columns}, total=True), "Expected payments")
-    bars = new_chart(
-        page.book, "column", "Chain ladder payments", _YEARS, "Payment", y_axis={"num_format": page.amount}
-    )
+    bars = new_chart(page.book, "column", f"{lead} payments", _YEARS, "Payment", y_axis={"num_format": page.amount})
     cells = {"categories": block.column(0, last=periods - 1), "values": block.column(1, last=periods - 1)}
-    bars.add_series({"name": "Chain ladder", "gap": 40, **cells, **fill(BLUE)})
+    bars.add_series({"name": lead, "gap": 40, **cells, **fill(BLUE)})
 
     if analysis.bootstrap is None:
         place(bars)
         return
     run_off = analysis.bootstrap.table("Run-off", percentiles=[0.05, 0.25, 0.5, 0.75, 0.95])
     run_off = Table(run_off.headings, [run_off.columns[0].round(4), *run_off.columns[1:]])
-    page.table(run_off, "Bootstrap: paid by the end of each period")
+    page.table(run_off, "Bootstrap of chain ladder: paid by the end of each period")
     place(bars, _fan(page, run_off))
 
 

@@ -1,6 +1,6 @@
 """Parts that several sheets show."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any, TypeVar
 
 import numpy as np
@@ -10,6 +10,7 @@ from xl_reserve.errors import ReserveError
 from xl_reserve.keywords import accepted
 from xl_reserve.reports.analysis import RANGE, Analysis
 from xl_reserve.reports.charts import bin_format, fill, histogram, new_chart
+from xl_reserve.reports.findings import ASSUMPTION, DATA, Finding
 from xl_reserve.reports.page import Page
 from xl_reserve.reports.style import BLUE, PALE, PERCENT
 from xl_reserve.results import Result
@@ -18,6 +19,7 @@ from xl_reserve.text import counted, some, spell
 from xl_reserve.triangles.dates import month_end
 
 _R = TypeVar("_R", bound=Result)
+_MOST_POINTS = 6
 
 
 def subtitle(analysis: Analysis) -> str:
@@ -60,6 +62,18 @@ def remarks(
             page.entry(label or str(kind), str(text), warn=kind == "Warning")
 
 
+def points_to_note(page: Page, found: Sequence[Finding], sheet: str) -> None:
+    """The gravest few. No doubt about the data is left for the other sheet."""
+    page.heading("Points to note")
+    shown = max(_MOST_POINTS, sum(each.gravity == DATA for each in found[:12]))
+    for gravity, subject, text in found[:shown]:
+        page.entry(subject, text, warn=gravity < ASSUMPTION)
+    if len(found) > shown:
+        page.entry("More", f"The {sheet} sheet has {counted(len(found) - shown, 'further point')}.")
+    if not found:
+        page.line("Nothing calls for attention.", "muted")
+
+
 def warnings(page: Page, results: Mapping[str, Result | None]) -> None:
     """Each distinct warning once, with the results that carry it."""
     carriers: dict[str, list[str]] = {}
@@ -99,7 +113,7 @@ def draws_histogram(page: Page, name: str, draws: Floats) -> Any:
     bins = histogram({"Share": draws})
     data = page.chart_data(bins, number=PERCENT)
     low, high = np.quantile(draws, RANGE)
-    title = f"{name}: {len(draws):,} simulations, with the 90% range in dark blue"
+    title = f"{name}: the 90% range is dark blue"
     chart = histogram_chart(page, "column", title, bins)
     points = [fill(BLUE) if low <= centre <= high else None for centre in bins.columns[0]]
     cells = {"categories": data.column(0), "values": data.column(1)}

@@ -18,6 +18,8 @@ def write(page: Page, analysis: Analysis) -> None:
     }
     if not ranged:
         return
+    if analysis.selected is not None:
+        page.line("The recommended range is around the selected reserve. The others are around chain ladder's.")
     warnings(page, ranged)
     place = page.space(17) if simulated else None
     rows = []

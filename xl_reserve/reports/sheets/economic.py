@@ -26,6 +26,7 @@ def write(page: Page, analysis: Analysis) -> None:
     warnings(page, {"Warning": result})
     place = page.space(17)
 
+    page.table(result.table("Walk"), "From the booked reserve to the economic value")
     statistics = result.table("Range")
     by_basis = Table.of_rows(
         ["Basis", *map(str, statistics.columns[0])], zip(*[statistics.headings[1:], *zip(*statistics.columns[1:])])
@@ -33,7 +34,7 @@ def write(page: Page, analysis: Analysis) -> None:
     by_basis = without(by_basis, "Minimum", "Maximum")
     block = page.table(by_basis, "Total reserve")
     for column, ratio in enumerate(by_basis.rows()[-1][1:], 1):
-        page.formats.write(page.sheet, block.top + 2, column, ratio, "row", "right", number=PERCENT)
+        page.formats.write(page.sheet, block.shown[1], column, ratio, "row", "right", number=PERCENT)
     page.line("Ratio is economic over nominal. The widths run from 25% to 75%, and from 5% to 95%.", "muted")
 
     summary = without(result.table(), "Notes")

@@ -11,6 +11,7 @@ from xl_reserve.methods.london import london
 from xl_reserve.methods.munich import munich
 from xl_reserve.methods.reserves import Reserves
 from xl_reserve.methods.separation import separation
+from xl_reserve.methods.unpaid import unpaid
 from xl_reserve.reports.analysis import SAME_AS_CHAIN_LADDER, Analysis
 from xl_reserve.reports.charts import fill, new_chart
 from xl_reserve.reports.page import Page
@@ -25,6 +26,20 @@ def write(page: Page, analysis: Analysis) -> None:
     reserves = {name: (result.reserve, result.total_reserve) for name, result in methods.items()}
     block = page.table(origin_table(triangle, reserves), "Reserve")
     warnings(page, methods)
+    if analysis.amount == "IBNR":
+        page.line("The triangle is incurred, so each reserve here is IBNR alone, without case reserves.", "warning")
+    elif incurred := analysis.inputs.incurred:
+        if split := attempt(
+            page,
+            analysis,
+            "Case reserves and IBNR",
+            unpaid,
+            incurred,
+            analysis.booked,
+            exposure=analysis.inputs.exposure,
+        ):
+            basis = "chain ladder" if analysis.selected is None else "the selected ultimates"
+            page.table(without(split.table(), "Notes"), f"Case reserves and IBNR, on {basis}")
     left_out(page, analysis, [name for name in analysis.left_out if name not in ("Economic value", "Residuals")])
 
     kind, last = "column" if len(triangle.origins) <= 16 else "line", block.rows - 2
@@ -57,6 +72,8 @@ def write(page: Page, analysis: Analysis) -> None:
     )
     for name, result in methods.items():
         page.table(without(result.table(), "Notes"), name)
+    if analysis.forecast:
+        page.table(without(analysis.forecast.table("Explanation"), "Notes"), "From chain ladder to the forecast")
     _cross_checks(page, analysis)
 
 

@@ -3,15 +3,23 @@
 import numpy as np
 
 from xl_reserve.arrays import divide
+from xl_reserve.errors import InputError
+from xl_reserve.methods.unpaid import unpaid
 from xl_reserve.reports.analysis import RANGE, Analysis
 from xl_reserve.reports.charts import fill, new_chart, value_labels
+from xl_reserve.reports.findings import (
+    ASSUMPTION,
+    DATA,
+    WARNING,
+    Finding,
+    gravest_first,
+    on_the_selection,
+    on_the_triangle,
+)
 from xl_reserve.reports.page import Page
-from xl_reserve.reports.sheets.common import draws_histogram, left_out, subtitle
+from xl_reserve.reports.sheets.common import draws_histogram, points_to_note, subtitle
 from xl_reserve.reports.style import NAVY, PALE
 from xl_reserve.tables import Table
-from xl_reserve.text import counted
-
-_MOST_POINTS = 6
 
 
 def write(page: Page, analysis: Analysis) -> None:
@@ -21,79 +29,115 @@ def write(page: Page, analysis: Analysis) -> None:
     page.gap()
     _headline(page, analysis)
 
+    points_to_note(page, _findings(analysis), "Audit")
+    _case_and_ibnr(page, analysis)
+
     headline = analysis.headline()
     reserves = np.array(headline.columns[2])
     differences = np.append(np.nan, divide(reserves[1:] - reserves[0], abs(reserves[0])))
     table = Table(
-        [*headline.headings[:3], "Difference", *headline.headings[3:]],
+        [*headline.headings[:2], analysis.amount, "Difference", *headline.headings[3:]],
         [*headline.columns[:3], differences, *headline.columns[3:]],
     )
     block = page.table(table, "Methods side by side")
     page.line(
         "Difference is from chain ladder. SE is the standard error; 5% and 95% are percentiles of the reserve.", "muted"
     )
-    left_out(page, analysis, analysis.left_out)
+    if analysis.left_out:
+        page.line(f"Left out: {', '.join(analysis.left_out)}. The Audit sheet says what each needs.", "muted")
 
     axis = {"num_format": page.amount, **({"min": 0} if reserves.min() >= 0 else {})}
     chart = new_chart(
-        page.book, "bar", "Reserve by method", "", "", x_axis=axis, y_axis={"reverse": True, "crossing": "max"}
+        page.book,
+        "bar",
+        f"{analysis.amount} by method",
+        "",
+        "",
+        x_axis=axis,
+        y_axis={"reverse": True, "crossing": "max"},
     )
     series = {"name": "Reserve", "categories": block.column(0), "values": block.column(2), "gap": 50}
     marked = [None] * (len(table) - 1) * (analysis.selected is not None) + [fill(NAVY)]
     chart.add_series(series | fill(PALE) | value_labels(page.amount) | {"points": marked})
-    page.space(max(8, 4 + len(table)))(chart)
-
-    place = page.space(11) if analysis.recommended else None
-
-    page.heading("Points to note")
-    points = analysis.remarks("Warning", "Assumed")
-    on_the_data = {note for note in (*analysis.inputs.notes, *analysis.inputs.triangle.notes) if note.kind == "Warning"}
-    shown = max(_MOST_POINTS, len(on_the_data))  # They come first, and none of them may be missed.
-    for carriers, kind, text in points[:shown]:
-        page.entry(carriers, text, warn=kind == "Warning")
-    if len(points) > shown:
-        page.entry("More", f"The Audit sheet has {counted(len(points) - shown, 'further point')}.")
-    page.entry(
-        "The ranges",
-        "The classical ranges measure only the scatter in this triangle, and real outcomes fall outside them too "
-        "often. The recommended range adds a systemic term, fitted to outcomes of US paid liability losses.",
+    place = page.space(max(10, 2 + len(table)))
+    page.line(
+        "Mack and the bootstrap measure only the scatter in this triangle, and real outcomes fall outside them too "
+        "often. The recommended range adds a systemic term. The forecast is a second opinion that has been more "
+        "accurate than chain ladder on US liability books.",
+        "muted",
     )
-    if analysis.recommended and place:
-        place(draws_histogram(page, "Recommended range", analysis.recommended.total_draws))
+    if analysis.recommended:
+        place(chart, draws_histogram(page, "Range", analysis.recommended.total_draws))
+    else:
+        place(chart)
+
+
+def _findings(analysis: Analysis) -> list[Finding]:
+    inputs = analysis.inputs
+    on_the_data = {note.text for note in (*inputs.notes, *inputs.triangle.notes) if note.kind == "Warning"}
+    found = on_the_triangle(inputs.triangle)
+    if analysis.selected is not None:
+        found += on_the_selection(analysis.booked.total_reserve, analysis.forecast, analysis.around_ladder)
+    said = {each.text for each in found}
+    for carriers, kind, text in analysis.remarks("Warning", "Assumed"):
+        if text not in said:
+            is_on_data = any(text.endswith(each) for each in on_the_data)
+            found.append(Finding(DATA if is_on_data else WARNING if kind == "Warning" else ASSUMPTION, carriers, text))
+    return gravest_first(found)
+
+
+def _case_and_ibnr(page: Page, analysis: Analysis) -> None:
+    inputs = analysis.inputs
+    if inputs.incurred is None or analysis.amount != "Reserve":
+        return
+    try:
+        table = unpaid(inputs.triangle, inputs.incurred, analysis.booked).table()
+    except InputError:  # The Methods sheet says why they do not line up.
+        return
+    basis = "Chain ladder" if analysis.selected is None else "Selected"
+    page.table(
+        Table.of_rows(["Basis", *table.headings[1:7]], [[basis, *table.rows()[-1][1:7]]]), "Case reserves and IBNR"
+    )
 
 
 def _headline(page: Page, analysis: Analysis) -> None:
-    ladder, ranged = analysis.chain_ladder, analysis.recommended or analysis.bootstrap
-    tiles: list[tuple[str, str | float, str]] = [("Reserve", ladder.total_reserve, "Chain ladder, undiscounted")]
+    ladder, booked, amount = analysis.chain_ladder, analysis.booked, analysis.amount
+    ranged, is_selected = analysis.recommended or analysis.bootstrap, analysis.selected is not None
+    noun = amount if amount == "IBNR" else amount.lower()
+    basis = "Excludes case reserves" if amount == "IBNR" else "Undiscounted"
+    tiles: list[tuple[str, str | float, str]] = [
+        (f"Selected {noun}", booked.total_reserve, basis)
+        if is_selected
+        else (amount, ladder.total_reserve, f"Chain ladder, {basis.lower()}")
+    ]
     text = (
         f"Chain ladder takes the latest {page.money(ladder.latest.sum())} to an ultimate of "
-        f"{page.money(ladder.total_ultimate)}, which leaves a reserve of {page.money(ladder.total_reserve)}."
+        f"{page.money(ladder.total_ultimate)}, which leaves {'a reserve' if amount == 'Reserve' else noun} of "
+        f"{page.money(ladder.total_reserve)}."
     )
-    selected = None if analysis.selected is None else float(analysis.selected - ladder.latest.sum())
-    if selected is not None:
-        text += f" The selected ultimates give a reserve of {page.money(selected)}."
+    if is_selected:
+        text += f" The selected ultimates leave {page.money(booked.total_reserve)}."
+    if amount == "IBNR":
+        text += " The triangle is incurred, so case reserves must be added for all that is unpaid."
     if ranged:
         low, high = map(page.money, ranged.distributions()[-1].quantiles(np.array(RANGE)))
-        source = "Recommended" if analysis.recommended else "Bootstrap"
-        caption = "90% range" if selected is None else "90% range around chain ladder"
-        tiles.append((caption, f"{low} to {high}", f"{source}, 5% to 95%"))
-    if analysis.mack:
-        text += f" Mack's standard error is {page.money(analysis.mack.total_se)}."
-    if analysis.economic:
-        value = analysis.economic
+        source = (
+            "Bootstrap" if analysis.recommended is None else "Around the selection" if is_selected else "Recommended"
+        )
+        tiles.append(("90% range", f"{low} to {high}", f"{source}, 5% to 95%"))
+    if second := analysis.forecast:
+        low, high = map(page.money, second.total_law.quantiles(np.array(RANGE)))
+        text += f" The forecast is {page.money(second.total_reserve)}, with a 90% range of {low} to {high}."
+    if value := analysis.economic:
         tiles.append(("Economic value", float(value.economic.mean()), "Inflated and discounted mean"))
         text += (
             f" Under simulated inflation the mean is {page.money(value.total_reserve)}, and discounting brings it "
             f"to {page.money(value.economic.mean())}."
         )
+    elif is_selected:
+        tiles.append((f"Chain ladder {noun}", ladder.total_reserve, basis))
     elif analysis.mack:
         tiles.append(("Standard error", analysis.mack.total_se, "Mack"))
-    if selected is not None:
-        tiles = [
-            ("Selected reserve", selected, "Undiscounted"),
-            *tiles[1:2],
-            ("Chain ladder reserve", ladder.total_reserve, "Undiscounted"),
-        ]
     page.tiles(tiles)
     page.gap()
     page.line(text)

@@ -31,13 +31,20 @@ _LOADINGS = ("rates", "timing", "margin_level", "sd_multiple", "wang_shift", "wa
 def write(page: Page, analysis: Analysis) -> None:
     page.open("Valuation", subtitle(analysis))
     rates = analysis.inputs.options.get("rates", 0.0)
-    page.line("These figures hold only for a triangle of paid amounts.")
+    if analysis.amount != "Reserve":
+        page.line(
+            f"Left out: the triangle holds {analysis.inputs.triangle.amounts}, and a value needs payments. Report on "
+            "the paid triangle, with your ultimates as the selected ones."
+        )
+        return
+    basis = "chain ladder's reserve" if analysis.selected is None else "the selected reserve"
+    page.line(f"Present value and margins are of {basis}. They hold only for a triangle of paid amounts.")
     if "rates" not in analysis.inputs.options:
         page.line("Nothing is discounted. Supply rates: one spot rate, or a curve.", "warning")
     if errors := attempt(page, analysis, "One-year risk", one_year):
         page.table(
             without(errors.table(), "Notes"),
-            "One-year risk on volume-weighted factors: SE is of next year's re-estimate",
+            "One-year risk of chain ladder on volume-weighted factors: SE is of next year's re-estimate",
         )
         page.line("Mack SE is the error to ultimate, Ratio is SE over Mack SE, and CV is SE over the reserve.", "muted")
         remarks(page, analysis, errors)

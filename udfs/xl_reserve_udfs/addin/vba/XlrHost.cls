@@ -153,6 +153,18 @@ Public Function AskText(ByVal prompt As String) As String
     AskText = InputBox(prompt, "Reserving")
 End Function
 
+' Empty text if the user cancels. macOS takes no filter.
+Public Function AskFile(ByVal prompt As String) As String
+    Dim chosen As Variant
+
+#If Mac Then
+    chosen = Application.GetOpenFilename()
+#Else
+    chosen = Application.GetOpenFilename("Excel workbooks (*.xls*),*.xls*", , prompt)
+#End If
+    If VarType(chosen) = vbString Then AskFile = chosen
+End Function
+
 ' A new, unsaved workbook with the file's content.
 Public Function NewFrom(ByVal path As String) As Workbook
     Set NewFrom = Application.Workbooks.Add(path)

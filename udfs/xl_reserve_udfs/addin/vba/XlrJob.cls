@@ -13,7 +13,7 @@ Private silence As Long
 Private request As Collection
 
 Public Sub StartReport(ByVal action As String)
-    Dim sheet As Object, wanted As Variant
+    Dim sheet As Object, wanted As Variant, previous As String
 
     If Busy() Then Exit Sub
     If TypeName(Application.Selection) <> "Range" Then
@@ -22,15 +22,21 @@ Public Sub StartReport(ByVal action As String)
     End If
     On Error GoTo Failed
     Set target = ActiveWorkbook
-    CheckTarget
+    If action = "roll" Then
+        previous = Host.AskFile("Choose the last review, as it was saved")
+        If previous = "" Then Exit Sub
+    End If
+    If action <> "review" And action <> "roll" Then CheckTarget
+    If IsReview() And action <> "economic" Then action = action & " on a review"
     Begin action
+    If previous <> "" Then request.Add "previous" & vbTab & Escaped(previous)
     request.Add "title" & vbTab & Escaped(target.Name)
     For Each sheet In target.Sheets
         request.Add "sheet" & vbTab & Escaped(sheet.Name)
     Next sheet
-    If action = "portfolio" Then
+    If action <> "report" And action <> "economic" Then
         For Each sheet In target.Worksheets
-            If sheet.Visible = xlSheetVisible Then
+            If sheet.Visible = xlSheetVisible Or IsReview() Then
                 AddRange "book " & Escaped(sheet.Name), Tools.FilledPart(sheet.UsedRange)
             Else
                 request.Add "hidden" & vbTab & Escaped(sheet.Name)
@@ -96,7 +102,7 @@ Public Sub Poll()
         Set opened = Host.NewFrom(folder & Unescaped(first(1)))
         If Host.HasFormulas() Then Tools.EnterAgain opened   ' In case its function names did not find the add-in.
         Host.Remove folder & Unescaped(first(1))
-        Finish ""
+        If UBound(first) > 1 Then Finish Unescaped(first(2)) Else Finish ""
         Tools.TryToSchedule "XlrAfterOpen"   ' A workbook made from a file may raise no WorkbookOpen.
     Case "failed"
         Finish Unescaped(first(1))
@@ -118,6 +124,14 @@ End Sub
 Private Function Busy() As Boolean
     Busy = (jobId <> "")
     If Busy Then Host.Tell "Your last request is still running. Wait for it, or click Cancel on the Reserving tab."
+End Function
+
+Private Function IsReview() As Boolean
+    Dim defined As Object
+
+    On Error Resume Next
+    Set defined = target.Names("ReviewFormat")
+    IsReview = Not defined Is Nothing
 End Function
 
 Private Sub CheckTarget()

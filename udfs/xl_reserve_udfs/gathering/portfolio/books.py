@@ -136,7 +136,3 @@ def _as_grid(table: Table, segment_columns: list[int]) -> Grid:
     rest = [at for at in range(len(table.headings)) if at not in segment_columns]
     body = Area([table.area.columns[at] for at in rest]).grid()
     return [[table.headings[at] or None for at in rest], *body]
-
-
-def hidden_remarks(hidden: Sequence[str]) -> list[str]:
-    return [f"Warning: Left out as hidden: {some(hidden, 8)}. Unhide a sheet to include it."] if hidden else []

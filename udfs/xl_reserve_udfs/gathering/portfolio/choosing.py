@@ -1,13 +1,16 @@
 """Which books to add up. A total of others, or a second measure of one line, would count the same claims twice."""
 
+import contextlib
 from collections import defaultdict
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from xl_reserve.arrays import Floats
+from xl_reserve.errors import InputError
 from xl_reserve.text import some
-from xl_reserve.triangles.triangle import Triangle
+from xl_reserve.triangles.triangle import Triangle, alongside
 from xl_reserve_udfs.gathering.portfolio.reading import ReadBook
 from xl_reserve_udfs.reader.listings.measures import basis_of, kind_of, measure_named
 from xl_reserve_udfs.reader.listings.totals import is_named_total, mentions_total, total_parts
@@ -23,7 +26,7 @@ def chosen_books(books: Sequence[ReadBook]) -> tuple[list[ReadBook], list[str]]:
     if seconds := _second_measures(books):
         remarks.append(
             f"Left out as another measure of a line that is included: {some((each.name for each in seconds), 8)}. "
-            "To report on those, put them in a file of their own, or choose their rows with --where."
+            "An incurred one gives its line's case reserves. To report on those, put them in a file of their own, or choose their rows with --where."
         )
     kept = [each for each in books if each not in seconds]
     if totals := _totals(kept):
@@ -43,6 +46,22 @@ def chosen_books(books: Sequence[ReadBook]) -> tuple[list[ReadBook], list[str]]:
                 f"The segments are not all of one measure: {', '.join(kinds)}. If two hold the same claims, remove one."
             )
     return kept, [f"Warning: {remark}" for remark in remarks]
+
+
+def with_incurred(kept: Sequence[ReadBook], books: Sequence[ReadBook]) -> list[ReadBook]:
+    """Each paid book with the incurred triangle of its line, if one of the others is that."""
+    by_line = defaultdict(list)
+    for book in books:
+        if isinstance(book.triangle, Triangle) and measure_named(book.words) == "incurred":
+            by_line[book.line, basis_of(book.words)].append(book.triangle)
+    paired = []
+    for book in kept:
+        partners = by_line[book.line, basis_of(book.words)]
+        if isinstance(book.triangle, Triangle) and book.triangle.amounts != "incurred" and len(partners) == 1:
+            with contextlib.suppress(InputError):
+                book = replace(book, incurred=alongside(book.triangle, "incurred", partners[0]))
+        paired.append(book)
+    return paired
 
 
 def _second_measures(books: Sequence[ReadBook]) -> list[ReadBook]:

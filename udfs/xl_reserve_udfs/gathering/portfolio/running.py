@@ -18,14 +18,14 @@ from xl_reserve_udfs.cells.values import Cell, Grid, is_blank
 from xl_reserve_udfs.declaring.options import TRIANGLE_OPTIONS
 from xl_reserve_udfs.formulas.sorting import sort_settings
 from xl_reserve_udfs.gathering.portfolio.books import Book
-from xl_reserve_udfs.gathering.portfolio.choosing import chosen_books
+from xl_reserve_udfs.gathering.portfolio.choosing import chosen_books, with_incurred
 from xl_reserve_udfs.gathering.portfolio.processes import in_parallel
 from xl_reserve_udfs.gathering.portfolio.reading import ReadBook, read_book
 from xl_reserve_udfs.inputs.liability import read_correlation
 from xl_reserve_udfs.inputs.reading import Reading
 
 _NAMES = (*keywords(recommended_range), *TRIANGLE_OPTIONS, "date_order", "percentiles", "confidence")
-_OPTIONS = {name: OPTIONS[name] for name in _NAMES if name in OPTIONS}
+_OPTIONS = {name: OPTIONS[name] for name in _NAMES if name in OPTIONS and name not in ("factor_kind", "recentre")}
 _MOST_WARNINGS = 8  # On the first page.
 
 
@@ -49,7 +49,7 @@ def run_portfolio(
     kept, on_choice = chosen_books(read)
     matrix = None if correlation is None or is_blank(correlation) else _correlation(correlation, read, kept)
     segments = []
-    for done in in_parallel(functools.partial(_one, options=dict(settings.options)), kept):
+    for done in in_parallel(functools.partial(_one, options=dict(settings.options)), with_incurred(kept, read)):
         segments.append(done)
         report_progress("Segments", len(segments), len(kept))
     return Portfolio.of(title, segments, matrix, settings.options, [*remarks, *on_choice, *_warnings(kept)])
@@ -82,6 +82,6 @@ def _one(book: ReadBook, options: Mapping[str, Any]) -> Segment:
         return Segment(book.name, (book.triangle,))
     try:
         with watched(None), np.errstate(all="ignore"):
-            return segment(book.name, book.triangle, options)
+            return segment(book.name, book.triangle, options, book.incurred, book.exposure)
     except ReserveError as error:
         return Segment(book.name, (str(error),))

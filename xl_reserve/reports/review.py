@@ -1,0 +1,179 @@
+"""The report on a review: the selected reserve of all of its lines."""
+
+import functools
+from collections.abc import Iterable
+
+import numpy as np
+
+from xl_reserve.arrays import divide
+from xl_reserve.methods.unpaid import split
+from xl_reserve.reports.analysis import RANGE
+from xl_reserve.reports.charts import fill, new_chart
+from xl_reserve.reports.page import Page
+from xl_reserve.reports.review_lines import ValuedLine, ValuedReview
+from xl_reserve.reports.sheets.common import draws_histogram, points_to_note, without
+from xl_reserve.reports.style import BLUE
+from xl_reserve.reports.workbook import workbook_bytes
+from xl_reserve.tables import Table
+from xl_reserve.text import counted, percent, some
+from xl_reserve.triangles.by_origin import origin_table
+from xl_reserve.triangles.dates import month_end
+from xl_reserve.version import __version__
+
+_LINES_ON_SUMMARY = 12
+
+
+def review_bytes(valued: ValuedReview, taken: Iterable[str] = ()) -> bytes:
+    sheets = {
+        "Report": _summary,
+        "Ranges": _ranges,
+        "Payments": _payments,
+        "By origin": _by_origin,
+        "Findings": _findings,
+    }
+    size = max(abs(each.reserves.total_ultimate) for each in valued.lines) * len(valued.lines) ** 0.5
+    writers = {name: functools.partial(write, valued=valued) for name, write in sheets.items()}
+    return workbook_bytes(valued.review.title, size, writers, taken)
+
+
+def _subtitle(valued: ValuedReview) -> str:
+    triangles = [each.line.paid for each in valued.lines]
+    dates = {month_end(round(each.valuation)) for each in triangles if each.calendar.dated}
+    at = f", valued at {some(sorted(dates))}" if all(each.calendar.dated for each in triangles) else ""
+    return f"The selected reserve of {counted(len(triangles), 'line')}{at}. Amounts are in the data's own units."
+
+
+def _summary(page: Page, valued: ValuedReview) -> None:
+    table = valued.table()
+    totals = dict(zip(table.headings, table.rows()[-1]))
+    has_change = totals["Change"] is not None
+    shown = without(table, "Paid") if has_change else without(table, "Change")
+    page.open(valued.review.title, _subtitle(valued), columns=7, one_page=True)
+    page.gap()
+    tiles: list[tuple[str, str | float, str]] = [("Selected reserve", valued.unpaid, "Case reserves and IBNR")]
+    if valued.together:
+        low, high = map(page.money, valued.quantiles(RANGE))
+        tiles.append(("90% range", f"{low} to {high}", "Around the selection, 5% to 95%"))
+    if has_change:
+        change = sum(float(np.nan_to_num(each.change)) for each in valued.lines)
+        tiles.append(("Since the last review", change, "Positive is adverse"))
+    else:
+        tiles.append(("Present value", sum(each.present_value for each in valued.lines), _rates(valued)))
+    page.tiles(tiles)
+    points_to_note(page, valued.findings(), "Findings")
+    if len(valued.lines) > _LINES_ON_SUMMARY:
+        shown = Table.of_rows(shown.headings, shown.rows()[-1:], total=True)
+    page.table(shown, "The reserve" if len(valued.lines) <= _LINES_ON_SUMMARY else "The reserve (Ranges has each line)")
+    _explain_columns(page, valued, has_change=has_change)
+    if valued.together:
+        draws = valued.together.total_draws
+        page.space(11)(draws_histogram(page, "All lines", draws - draws.mean() + valued.unpaid))
+
+
+def _rates(valued: ValuedReview) -> str:
+    return "Not discounted: no rates are entered" if valued.review.rates is None else "At the review's spot rates"
+
+
+def _explain_columns(page: Page, valued: ValuedReview, *, has_change: bool) -> None:
+    text = (
+        f"ULAE is the reserve for unallocated expenses. Present value is of the unpaid claims ({_rates(valued).lower()})"
+        f". Margin takes it to the {percent(valued.level)} point of the range; the total's allows for diversification."
+    )
+    if has_change:
+        text += " Change is in the ultimates of the last review's exposure."
+    if any(each.line.incurred is None for each in valued.lines):
+        text += " Where Case is blank there is no incurred triangle, and IBNR includes case reserves."
+    page.line(text, "muted")
+
+
+def _ranges(page: Page, valued: ValuedReview) -> None:
+    page.open("Ranges and margins", _subtitle(valued), columns=8, labels=[each.line.name for each in valued.lines])
+    page.table(valued.table(), "The reserve")
+    rows = []
+    for each in valued.lines:
+        own, second = (
+            [np.nan] * 3 if result is None else [result.total_reserve, *result.total_law.quantiles(np.array(RANGE))]
+            for result in (each.ranged, each.forecast)
+        )
+        selected = each.reserves.total_reserve
+        verdict = (
+            ""
+            if each.forecast is None
+            else "Below"
+            if selected < second[1]
+            else "Above"
+            if selected > second[2]
+            else "Inside"
+        )
+        rows.append((each.line.name, selected, *own[1:], *second, verdict))
+    rows.append(("Total", valued.unpaid, *valued.quantiles(RANGE), sum(row[4] for row in rows), None, None, ""))
+    headings = ("Line", "Selected", "5%", "95%", "Forecast", "Forecast 5%", "Forecast 95%", "Selection is")
+    page.table(Table.of_rows(headings, rows, total=True), "The selection beside the forecast")
+    correlation = valued.review.correlation
+    page.line(
+        "The range is chain ladder's, with a systemic term, scaled to the selected reserve. On other companies' books "
+        "it covered 85% of outcomes. The forecast is a second opinion from paid, case reserves and premium. Lines are "
+        f"joined with a correlation of {percent(correlation) if np.ndim(correlation) == 0 else 'the matrix given'}.",
+        "muted",
+    )
+    columns = {
+        "Present value": np.array([each.present_value for each in valued.lines]),
+        "Cost of capital": np.array([each.capital_margin for each in valued.lines]),
+    }
+    if valued.review.economy:
+        columns["Economic value"] = np.array([each.economic_value for each in valued.lines])
+    page.table(Table.added_up("Line", [each.line.name for each in valued.lines], columns), "Other bases")
+    page.line(
+        "Cost of capital is the margin for reserve risk alone, on each line's one-year error, with no diversification. "
+        "Economic value, where the review gives inflation rates, is the mean under simulated inflation and interest.",
+        "muted",
+    )
+
+
+def _payments(page: Page, valued: ValuedReview) -> None:
+    flows = valued.yearly_payments()
+    total = np.sum(list(flows.values()), axis=0)
+    years = max(1, int(np.flatnonzero(np.abs(total) > 0).max(initial=0)) + 1)
+    columns = {f" {name}": paid[:years] for name, paid in flows.items()} | {"All lines": total[:years]}
+    page.open("Expected payments", _subtitle(valued), columns=max(7, len(columns)))
+    place = page.space(12)
+    block = page.table(Table.added_up("Year", range(1, years + 1), columns), "Years after the valuation date")
+    chart = new_chart(
+        page.book, "column", "Payments of all lines", "Year", "Payment", y_axis={"num_format": page.amount}
+    )
+    cells = {"categories": block.column(0, last=years - 1), "values": block.column(len(columns), last=years - 1)}
+    chart.add_series({"name": "All lines", "gap": 40, **cells, **fill(BLUE)})
+    place(chart)
+
+
+def _by_origin(page: Page, valued: ValuedReview) -> None:
+    page.open("Each line by origin", _subtitle(valued), columns=7)
+    for each in valued.lines:
+        _line(page, each)
+
+
+def _line(page: Page, valued: ValuedLine) -> None:
+    line = valued.line
+    incurred = line.incurred.latest if line.incurred else np.full(len(line.ultimates), np.nan)
+    amounts = split(line.paid.latest, incurred, line.ultimates)
+    columns = {name: (values, values.sum()) for name, values in amounts.items()}
+    if line.exposure is not None:
+        known = line.exposure > 0
+        ratio = divide(line.ultimates[known].sum(), line.exposure[known].sum())
+        columns["Loss ratio"] = divide(line.ultimates, line.exposure), ratio
+    page.table(origin_table(line.paid, columns), line.name)
+    for subject, reason in line.reasons:
+        page.entry(subject, reason)
+    if line.movement:
+        moved = {name: (values, np.nansum(values)) for name, values in line.movement.items()}
+        page.table(origin_table(line.paid, moved), f"{line.name}: since the last review")
+
+
+def _findings(page: Page, valued: ValuedReview) -> None:
+    page.open("All findings", "The gravest come first.", columns=7, labels=[each.line.name for each in valued.lines])
+    for gravity, subject, text in valued.findings():
+        page.entry(subject, text, warn=gravity <= 1)
+    page.heading("This run")
+    page.entry("Version", f"xl_reserve {__version__}")
+    settings = {**valued.review.options, **valued.review.economy}
+    page.entry("Settings", "; ".join(f"{name} = {value}" for name, value in settings.items()) or "The defaults.")
