@@ -42,12 +42,17 @@ def excel(modules, xlwings, tmp_path):
         worker.wait()
 
 
-@pytest.fixture(params=["formualizer", "libreoffice"])
+@pytest.fixture(params=["formualizer", pytest.param("libreoffice", marks=pytest.mark.slow)])
 def recalculate(request):
     return HOSTS[request.param]
 
 
 @pytest.fixture
 def template(tmp_path):
-    """A scratch copy of a workbook in workbooks/."""
-    return lambda name: Path(shutil.copy(ROOT / f"workbooks/{name}.xlsx", tmp_path))
+    """A scratch copy of a workbook in workbooks/, or of the one that a release had."""
+
+    def copy(name, release=None):
+        folder = f"tests/data/released/{release}" if release else "workbooks"
+        return Path(shutil.copy(ROOT / folder / f"{name}.xlsx", tmp_path))
+
+    return copy

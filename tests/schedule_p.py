@@ -50,6 +50,12 @@ def inputs_for(function, triangle, book):
             *([row[0], *(cell and abs(cell) + extra for cell in row[1:])] for row in paid[1:]),
         ]
     replacements["ultimates"] = [[0.7 * amount, 0.8 * amount] for amount in book[2]]
+    if function.name != "XLR_BLEND":
+        replacements["ultimates"] = [[0.7 * amount] for amount in book[2]]
+    for name in ("base_ultimates", "prior_ultimates", "ultimate_counts"):
+        replacements[name] = replacements["ultimates"]
+    replacements |= {"first": triangle, "second": incurred, "base": incurred, "counts": replacements["closed"]}
+    replacements |= {"prior_triangle": triangle, "latest": replacements["ultimates"]}
     return {name: replacements.get(name, value) for name, value in example_inputs(function).items() if name != "show"}
 
 

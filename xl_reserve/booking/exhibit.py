@@ -73,7 +73,7 @@ class Exhibit(TriangleResult):
 
     def _rows(self, values: Floats, prior: Floats) -> list[tuple[object, ...]]:
         names = origin_names(self.triangle)
-        rows = [(names[at], *values[at]) for at in np.flatnonzero(~self._prior)]
+        rows = [(names[at], *values[at]) for at in np.flatnonzero(~self._prior).tolist()]
         return [("Prior", *prior), *rows] if self._prior.any() else rows
 
 

@@ -146,4 +146,4 @@ def _treaty_notes(
     text = (
         "It is near its treaty's limit, where the net of the mean is not the mean of the net. Give Draws as ultimates."
     )
-    return notes + on_origins(near, assumed(text))
+    return notes + on_origins(np.asarray(near), assumed(text))

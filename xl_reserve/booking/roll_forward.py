@@ -172,7 +172,7 @@ def _places(prior: Triangle, today: Triangle, notes: list[Note]) -> tuple[np.nda
     if (~same.any(axis=1) & (starts < old[-1])).any() or not same.any():
         raise InputError("latest has origins that do not line up with those of prior_triangle. Give the same periods.")
     if (gone := ~same.any(axis=0)).any():
-        names = some(origin_names(prior)[at] for at in np.flatnonzero(gone))
+        names = some(origin_names(prior)[at] for at in np.flatnonzero(gone).tolist())
         notes.append(warning(f"Left out, as latest does not have them: {names}. Any reserve of theirs is not here."))
     return np.where(same.any(axis=1), same.argmax(axis=1), -1), starts
 

@@ -122,7 +122,8 @@ def recommended_range(
 ) -> Recommended:
     """The mean is the chain ladder reserve R, and the variance is Mack's + (systemic x R)^2 + (late_risk x ultimate)^2.
 
-    With ``ultimates`` the range is moved to their reserve. The last term is independent by origin. It matters only for old origins, where Mack's error rests on a cell or two.
+    With ``ultimates`` the range is moved to their reserve. The last term is independent by origin. It matters only
+    for old origins, where Mack's error rests on a cell or two.
     """
     refuse_unknown(booking, Booking)
     rule = accepted(mack, booking)
@@ -182,7 +183,7 @@ def range_around(
 def _is_long_tailed(errors: Mack) -> bool:
     """Over a quarter is still to develop at an age of four years."""
     ages, to_ultimate = errors.triangle.calendar.ages, errors.pattern.to_ultimate
-    return bool(to_ultimate[min(np.searchsorted(ages, 48), len(ages) - 1)] > 4 / 3)
+    return bool(to_ultimate[min(int(np.searchsorted(ages, 48)), len(ages) - 1)] > 4 / 3)
 
 
 def _scope_notes(triangle: Triangle, errors: Mack, total: JohnsonSU) -> list[Note]:

@@ -86,7 +86,9 @@ def case_development(
         selected.append(overridden(name, averages, given))
     notes = [averaging_note("The ratios to case reserves", averaging)]
     if (lacking := np.isnan(selected).any(axis=0) & paid.future_steps().any(axis=0)).any():
-        text = f"There is no ratio at {some(step_names(paid, lacking))}, so all case reserves are paid there."
+        text = (
+            f"There is no ratio at {some(step_names(paid, np.asarray(lacking)))}, so all case reserves are paid there."
+        )
         notes.append(warning(text))
     pays, leaves = np.nan_to_num(selected[0], nan=1.0), np.nan_to_num(selected[1], nan=0.0)
 
@@ -158,7 +160,7 @@ def case_factor(case: TriangleLike, paid_ldf: ArrayLike, incurred_ldf: ArrayLike
     open_ = triangle.latest != 0
     refuse_origins(triangle, open_ & ~((paid > 0) & (incurred > 0)), "An LDF is blank or not positive", "Fill it in.")
     if (wrong := open_ & (paid <= incurred)).any():
-        origins = some(origin_names(triangle)[at] for at in np.flatnonzero(wrong))
+        origins = some(origin_names(triangle)[at] for at in np.flatnonzero(wrong).tolist())
         raise MethodError(
             f"paid_ldf is not above incurred_ldf for origin {origins}, so its case reserve has no factor."
         )

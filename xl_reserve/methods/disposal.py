@@ -26,7 +26,7 @@ from xl_reserve.triangles.triangle import Triangle, TriangleLike, alongside, as_
 
 
 class Disposal(Timed):
-    """``disposal_rates`` are by age. ``severities`` and the columns of ``closures`` have one more, for the last step."""
+    """``disposal_rates`` are by age. ``severities`` and the columns of ``closures`` have one step more."""
 
     disposal_rates: Floats
     severities: Floats

@@ -85,6 +85,7 @@ def expected_claims(
     refuse_unknown(averaging, FigureAveraging)
     triangle = as_triangle(triangle)
     exposure, notes = full_exposure(triangle, exposure)
+    first: Floats
     if ultimates is None:
         first = chain_ladder(triangle).ultimate * triangle.earned
         notes.append(method("The first estimates are chain ladder's, on volume-weighted factors with no tail."))
@@ -104,6 +105,7 @@ def expected_claims(
     if (counts < 0).any():
         raise InputError("weights cannot be negative. Use 0 to leave an origin out.")
     average = average_of(adjusted, exposure * on_level, averaging, counts)
+    ratios: Floats
     if elr is None:
         if np.isnan(average):
             raise MethodError("No origin with an exposure has a weight, so there is no average. Give one, or elr.")

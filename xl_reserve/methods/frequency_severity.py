@@ -84,6 +84,7 @@ def frequency_severity(
         raise InputError("counts must be claim counts: none negative, and not all 0.")
     rule: Any = {**averaging, "round_factors": round_factors}
     notes: list[Note] = []
+    claims: Floats
     if ultimate_counts is None:
         growth = link_pattern(counts, **rule | {"average": "volume"}, factors=count_factors, tail=count_tail)
         claims = counts.latest * growth.ldf * triangle.earned
@@ -130,7 +131,7 @@ def frequency_severity(
             notes += guessed_years(triangle)
 
     if (unknown := np.isnan(cost) & ((claims != 0) | (triangle.latest != 0))).any():
-        origins = some(origin_names(triangle)[at] for at in np.flatnonzero(unknown))
+        origins = some(origin_names(triangle)[at] for at in np.flatnonzero(unknown).tolist())
         raise MethodError(f"The latest count is 0 for origin {origins}. Give exposure, and cover it by exposure_last.")
     notes += on_origins(np.isnan(cost), warning("It has no claims yet, and gets no reserve. Give exposure for it."))
     return FrequencySeverity.spread_over(

@@ -72,7 +72,7 @@ class Reserves(TriangleResult):
         return self.ultimate
 
     def cut_to(self, earned: Floats, reserve: Floats) -> Self:
-        """The result for the earned share of each origin, given its reserve. Payments and errors follow in proportion."""
+        """The result for the earned share of each origin, given its reserve. Payments and errors are in proportion."""
         cut = self._with_errors_scaled(np.where(earned < 1, divide(reserve, self.reserve, earned), 1.0))
         return replaced(cut, triangle=replaced(self.triangle, earned=earned), reserve=read_only(reserve))
 

@@ -173,7 +173,7 @@ class Portfolio:
                 )
                 verdict = "Below" if unpaid < second[1] else "Above" if unpaid > second[2] else "Inside"
                 rows.append((each.name, each.case, ibnr, unpaid, *second, verdict if each.forecast else ""))
-        total = ("Total", *np.sum([row[1:5] for row in rows], axis=0), None, None, "")
+        total = ("Total", *np.array([row[1:5] for row in rows], dtype=float).sum(axis=0), None, None, "")
         headings = ("Segment", "Case", "IBNR", "Unpaid", "Forecast", "Forecast 5%", "Forecast 95%", "Unpaid is")
         return Table.of_rows(headings, [*rows, total], total=True)
 

@@ -76,7 +76,8 @@ def _rates(valued: ValuedReview) -> str:
 
 def _explain_columns(page: Page, valued: ValuedReview, *, has_change: bool) -> None:
     text = (
-        f"ULAE is the reserve for unallocated expenses. Present value is of the unpaid claims ({_rates(valued).lower()})"
+        f"ULAE is the reserve for unallocated expenses. "
+        f"Present value is of the unpaid claims ({_rates(valued).lower()})"
         f". Margin takes it to the {percent(valued.level)} point of the range; the total's allows for diversification."
     )
     if has_change:

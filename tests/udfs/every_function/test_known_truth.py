@@ -29,6 +29,12 @@ def inputs_for(function, book, second):
     """What the function requires. A function with a new kind of input adds it here."""
     known = vars(book) | {"triangle": book.paid, "triangle2": second.paid, "exposure": book.premium}
     known |= {"elr": LOSS_RATIO, "method_weights": 1, "economy": NO_INFLATION, "first_year": None}
+    known |= {
+        "counts": book.reported,
+        "base": book.paid,
+        "base_ultimates": udfs.XLR_CHAIN_LADDER(book.paid, "Ultimate"),
+    }
+    known |= {"ultimate_counts": udfs.XLR_CHAIN_LADDER(book.reported, "Ultimate")}
     names = [argument.name for argument in function.required]
     return {name: known[name] for name in [*names, *(["exposure"] if function.name == "XLR_CSR" else [])]}
 
@@ -45,7 +51,7 @@ def test_the_reserve_is_near_the_truth_or_the_result_warns(name, shape):
         assert len(refused(summary)) > 20
         return
 
-    reserve = summary[-1][summary[0].index("Reserve")]
+    reserve = summary[-1][summary[0].index("Reserve" if "Reserve" in summary[0] else "Unpaid")]
     warned = any(row[-1].startswith("Warning") for row in summary[1:])
     if not warned or name.removeprefix("XLR_") in ALWAYS_RIGHT:
         assert reserve == pytest.approx(truth, rel=NEAR)

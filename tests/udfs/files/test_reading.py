@@ -7,7 +7,7 @@ import openpyxl
 import pytest
 import xlsxwriter
 
-from support import cells, row_of, run, sheet_values, write_csv, write_workbook
+from support import ROOT, cells, row_of, run, sheet_values, write_csv, write_workbook
 from xl_reserve_udfs.files.saving import repacked
 
 RAA = cells()
@@ -155,8 +155,11 @@ def test_saved_values_of_formulas_are_used_unless_they_are_placeholders(tmp_path
     assert run("eval", MACK, tmp_path / "a.xlsx").stdout == expected
 
 
-def test_a_formula_whose_saved_value_is_empty_text_is_a_blank(template):
-    assert run("eval", "=COUNT(Ultimates)", template("reserve-review")).stdout == "6.000\n"
+RELEASED_REVIEW = ROOT / "tests/data/released/0.2.0/reserve-review.xlsx"
+
+
+def test_a_formula_whose_saved_value_is_empty_text_is_a_blank():
+    assert run("eval", "=COUNT(Ultimates)", RELEASED_REVIEW).stdout == "6.000\n"
 
 
 def test_a_name_for_a_spilled_range(tmp_path):
@@ -177,8 +180,8 @@ def test_a_strict_open_xml_workbook_is_read(tmp_path):
     assert run("eval", MACK, path).stdout == "26,909\n"
 
 
-def test_a_spilled_range_by_its_anchor(template):
-    assert run("eval", "=SUM(Methods!B8#)", template("reserve-review")).stdout == "32,637\n"
+def test_a_spilled_range_by_its_anchor():
+    assert run("eval", "=SUM(Methods!B8#)", RELEASED_REVIEW).stdout == "32,637\n"
 
 
 @pytest.mark.parametrize(

@@ -63,6 +63,7 @@ def test_it_is_macro_free_and_its_formulas_spill(name):
 
 
 @every_template
+@pytest.mark.slow
 def test_the_saved_results_are_those_of_another_spreadsheet_program(name, template):
     live, saved = in_libreoffice(template(name), {}), saved_values(template(name))
     numbers = {place: value for place in live.saved.spilled if isinstance(value := live.value(place), float)}
@@ -108,11 +109,13 @@ def test_the_self_test_passes_only_once_it_is_calculated(tmp_path):
 
 
 @every_template
+@pytest.mark.slow
 def test_no_number_is_too_wide_for_its_column(name, template, tmp_path):
     in_libreoffice(template(name), {}, pdf=tmp_path / "printed.pdf")
     assert "##" not in subprocess.check_output(["pdftotext", tmp_path / "printed.pdf", "-"], text=True)
 
 
+@pytest.mark.slow
 def test_a_negative_number_of_any_size_shows_one_minus_sign(tmp_path):
     with xlsxwriter.Workbook(tmp_path / "signs.xlsx") as book:
         sheet = book.add_worksheet()

@@ -8,7 +8,7 @@ import xl_reserve as xr
 from hosts.spreadsheets import filled_in, in_formualizer
 from support import ROOT, labelled, poisson_square, row_of, run, sheet_values, upper
 
-TEMPLATES = ["reserve-review", "economic-ranges", "risk-margin"]
+TEMPLATES = ["economic-ranges", "risk-margin"]
 OWN = {
     "reserve-review": {"Incurred": [], "Premium": [], "Inputs!F14": 0.04},
     "economic-ranges": {"Economy!B5": 0.04},
@@ -36,7 +36,7 @@ def test_start_warns_until_the_samples_inputs_are_replaced(name, template):
 
 def test_the_samples_premium_and_incurred_drive_nothing_in_a_book_of_the_same_size(template, recalculate):
     paid = triangle(6)
-    live = recalculate(template("reserve-review"), {"Paid": labelled(paid, first=1)})
+    live = recalculate(template("reserve-review", "0.2.0"), {"Paid": labelled(paid, first=1)})
     assert live["SelectedReserve"] == pytest.approx(xr.chain_ladder(paid).total_reserve)
     assert live["Start!B15:C20"] == []
     assert [live[f"{name}Check"] == "OK" for name in ("Paid", "Incurred", "Premium", "LossRatios")] == [
@@ -47,7 +47,7 @@ def test_the_samples_premium_and_incurred_drive_nothing_in_a_book_of_the_same_si
 
 @pytest.mark.parametrize("size", [6, 10])
 def test_nor_do_they_in_its_report(template, tmp_path, size):
-    path = filled_in(template("reserve-review"), {"Paid": labelled(triangle(size), first=1)})
+    path = filled_in(template("reserve-review", "0.2.0"), {"Paid": labelled(triangle(size), first=1)})
     printed = run("report", path, "-o", tmp_path / "out.xlsx").stdout
     rows = sheet_values(tmp_path / "out.xlsx")["Summary"]
     assert row_of(rows, "Chain ladder")[1] == pytest.approx(xr.chain_ladder(triangle(size)).total_reserve)
@@ -78,7 +78,7 @@ def test_a_paste_that_is_too_large_or_leaves_part_of_the_sample_is_flagged(name,
 def test_incurred_with_other_origins_is_not_set_against_paid(template):
     paid = triangle(7)
     changes = OWN["reserve-review"] | {"Paid": labelled(paid), "Incurred": labelled(paid * 1.1, first=1980)}
-    live = in_formualizer(template("reserve-review"), changes)
+    live = in_formualizer(template("reserve-review", "0.2.0"), changes)
     assert "differ in their origins" in live["Start!A4"]
     assert live["Start!B15:C15"] == []
 
@@ -86,7 +86,7 @@ def test_incurred_with_other_origins_is_not_set_against_paid(template):
 def test_a_method_that_fails_shows_its_own_error_and_stops_no_other(template):
     paid = triangle(7)
     changes = {"Paid": labelled(paid), "Incurred": [], "Premium": [[9000.0]] * 7, "ELR": [[0.7]] * 3}
-    live = in_formualizer(template("reserve-review"), changes)
+    live = in_formualizer(template("reserve-review", "0.2.0"), changes)
     assert live["Methods!E8"] == "#VALUE!"
     assert live["Methods!H7"] == pytest.approx(xr.cape_cod(paid, [9000] * 7).total_reserve)
     assert live["SelectedReserve"] == pytest.approx(xr.chain_ladder(paid).total_reserve)
@@ -96,7 +96,6 @@ def test_a_method_that_fails_shows_its_own_error_and_stops_no_other(template):
 @pytest.mark.parametrize(
     ("name", "figures", "sheet"),
     [
-        ("reserve-review", "B24:D26", "Ranges"),
         ("economic-ranges", "B11:D14", "My book"),
         ("risk-margin", "B10:D17", "Margins"),
     ],
@@ -109,13 +108,13 @@ def test_a_table_that_fails_is_an_error_on_start_and_never_zero(template, name, 
 
 
 def test_an_own_ultimate_pasted_as_text_counts(template, recalculate):
-    live = recalculate(template("reserve-review"), {"OwnUltimates": [["4556"]]})
+    live = recalculate(template("reserve-review", "0.2.0"), {"OwnUltimates": [["4556"]]})
     assert [live["Start!C21"], live["SelectedReserve"]] == pytest.approx([2526.985] * 2, abs=1e-3)
 
 
 def test_the_charts_follow_a_quarterly_book(template):
     paid = triangle(16)
-    live = in_formualizer(template("reserve-review"), OWN["reserve-review"] | {"Paid": quarterly(paid)})
+    live = in_formualizer(template("reserve-review", "0.2.0"), OWN["reserve-review"] | {"Paid": quarterly(paid)})
     assert live.errors() == {}
     numbers = [number for number in live["Tests!O28:O867"] if number]
     assert [f"{2014 + (at - 1) // 4:.0f}Q{(at - 1) % 4 + 1:.0f}" for at in numbers] == live["Tests!I28:I867"]
@@ -127,7 +126,7 @@ def test_the_charts_follow_a_quarterly_book(template):
 @every_template
 def test_no_print_area_ends_before_its_table_and_amounts_follow_the_triangles_size(name):
     book = openpyxl.load_workbook(ROOT / f"workbooks/{name}.xlsx")
-    sheet = book[{"reserve-review": "Movement", "economic-ranges": "My book", "risk-margin": "Present value"}[name]]
+    sheet = book[{"economic-ranges": "My book", "risk-margin": "Present value"}[name]]
     assert not sheet.print_area or int(sheet.print_area.rpartition("$")[2]) >= sheet.max_row
     rules = {
         rule.formula[0]: rule.dxf.numFmt.formatCode

@@ -55,7 +55,8 @@ def _carry_line(line: Line, last: SavedLine) -> list[str]:
     if gone := [at for at in range(len(then.origins)) if at not in rows]:
         unpaid = (last.ultimates - then.latest)[gone].sum()
         said.append(
-            f"Left the window, with {unpaid:,.0f} unpaid that no total now has: {some(origin_names(then)[at] for at in gone)}."
+            f"Left the window, with {unpaid:,.0f} unpaid that no total now has: "
+            f"{some(origin_names(then)[at] for at in gone)}."
         )
 
     def by_label(values: Floats) -> Floats:
@@ -95,7 +96,7 @@ def _ages(triangle: Triangle) -> Floats:
 
 
 def _origins(triangle: Triangle, chosen: np.ndarray) -> str:
-    return some(origin_names(triangle)[at] for at in np.flatnonzero(chosen))
+    return some(origin_names(triangle)[at] for at in np.flatnonzero(chosen).tolist())
 
 
 def _shares(last: SavedLine, basis: str) -> SharesByAge:

@@ -199,7 +199,8 @@ def _line(name: str, parts: list[_Part], premium: Grid | None, told: list[tuple[
         )
     if len(by_kind["paid"]) > 1:
         raise InputError(
-            f"It has several paid triangles: {some(f'{part.place} {part.words}' for part in by_kind['paid'])}. Title each with its line."
+            f"It has several paid triangles: {some(f'{part.place} {part.words}' for part in by_kind['paid'])}. "
+            "Title each with its line."
         )
     first = by_kind.pop("paid")[0]
     if isinstance(first.outcome, ReserveError):

@@ -36,7 +36,7 @@ SETTINGS: dict[str, tuple[str, float | None, str]] = {
 
 @dataclass
 class Development:
-    """The choices on one triangle. ``picks`` name an average or are factors. ``reasons`` have one more, for the tail."""
+    """The choices on one triangle. ``picks`` are averages or factors. ``reasons`` have one more, for the tail."""
 
     picks: list[str | float]
     reasons: list[str]

@@ -1,4 +1,4 @@
-"""A saved review, read back from the values of its sheets. Tables are found by their titles, so rows may be inserted."""
+"""A saved review, read back from its values. Tables are found by their titles, so rows may be inserted."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -188,7 +188,8 @@ def _line(name: str, sheets: dict[str, Grid | None]) -> SavedLine:
     ultimates, premium = booked.column("Ultimate"), inputs.column("Premium")[rows]
     if (stray := np.flatnonzero(np.nan_to_num(np.delete(ultimates, rows)))).size:
         raise InputError(
-            f"An origin with no paid data has an ultimate: {some(np.delete(booked.texts('Origin'), rows)[stray])}. Enter 0 as paid."
+            f"An origin with no paid data has an ultimate: {some(np.delete(booked.texts('Origin'), rows)[stray])}. "
+            "Enter 0 as paid."
         )
     movement = {}
     if any(row[0] == reserve.MOVEMENT for row in page):

@@ -32,7 +32,10 @@ def _draw(book: LiveBook, content: Content) -> None:
     lines, sizes = content.lines, [_size(line) for line in content.lines]
     dates = {month_end(round(line.paid.valuation)) if line.paid.calendar.dated else None for line in lines}
     valued = f"Valued at {min(filter(None, dates))}. " if len(dates) == 1 and all(dates) else ""
-    advice = f"{valued}Amounts are in the data's own units. Yellow cells are yours. Every booked figure is an ordinary formula."
+    advice = (
+        f"{valued}Amounts are in the data's own units. Yellow cells are yours. "
+        "Every booked figure is an ordinary formula."
+    )
     first = Stack(book, SUMMARY, content.title, advice, summary.COLUMNS, sum(sizes))
     shared = Stack(book, SETTINGS, "Settings", "These serve every line.", 8, 1, inputs=True)
     years = max(math.ceil(payments.periods(line) * line.paid.dev_months / 12) for line in lines) + 1

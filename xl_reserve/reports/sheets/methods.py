@@ -29,15 +29,9 @@ def write(page: Page, analysis: Analysis) -> None:
     if analysis.amount == "IBNR":
         page.line("The triangle is incurred, so each reserve here is IBNR alone, without case reserves.", "warning")
     elif incurred := analysis.inputs.incurred:
-        if split := attempt(
-            page,
-            analysis,
-            "Case reserves and IBNR",
-            unpaid,
-            incurred,
-            analysis.booked,
-            exposure=analysis.inputs.exposure,
-        ):
+        exposure = analysis.inputs.exposure
+        split = attempt(page, analysis, "Case reserves and IBNR", unpaid, incurred, analysis.booked, exposure=exposure)
+        if split:
             basis = "chain ladder" if analysis.selected is None else "the selected ultimates"
             page.table(without(split.table(), "Notes"), f"Case reserves and IBNR, on {basis}")
     left_out(page, analysis, [name for name in analysis.left_out if name not in ("Economic value", "Residuals")])

@@ -26,7 +26,8 @@ def chosen_books(books: Sequence[ReadBook]) -> tuple[list[ReadBook], list[str]]:
     if seconds := _second_measures(books):
         remarks.append(
             f"Left out as another measure of a line that is included: {some((each.name for each in seconds), 8)}. "
-            "An incurred one gives its line's case reserves. To report on those, put them in a file of their own, or choose their rows with --where."
+            "An incurred one gives its line's case reserves. "
+            "To report on those, put them in a file of their own, or choose their rows with --where."
         )
     kept = [each for each in books if each not in seconds]
     if totals := _totals(kept):

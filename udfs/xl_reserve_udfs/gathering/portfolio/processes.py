@@ -8,7 +8,8 @@ from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ProcessPoolExecutor
 from typing import TypeVar
 
-_Book, _Done = TypeVar("_Book"), TypeVar("_Done")
+_Book = TypeVar("_Book")
+_Done = TypeVar("_Done")
 WORTH_PROCESSES = 40  # Fewer books are done before the processes would have started.
 
 

@@ -41,9 +41,15 @@ class Calls:
         percentile = (
             f'INDEX(XLR_MARGIN({self.paid},"Margin",{level},{rates},{draws},{self.selections},{self.ultimates}),1,1)'
         )
-        capital = f'XLR_COST_OF_CAPITAL({self.paid},{rates},"Total margin",{self.options},"",{self.selections},"",{self.ultimates})'
+        capital = (
+            f'XLR_COST_OF_CAPITAL({self.paid},{rates},"Total margin",{self.options},'
+            f'"",{self.selections},"",{self.ultimates})'
+        )
         selected = f'XLR_BLEND({self.paid},{self.ultimates},1,"Projection",{self.options},{self.selections})'
-        economic = f'XLR_ECONOMIC({self.paid},{self.settings.economy},"Total economic",{self.options},{self.selections},{selected},{rates})'
+        economic = (
+            f'XLR_ECONOMIC({self.paid},{self.settings.economy},"Total economic",{self.options},'
+            f"{self.selections},{selected},{rates})"
+        )
         has_economy = f"COUNT({given('embedded_inflation')},{given('inflation_start')})=2"
         return {"Margin": percentile, "Cost of capital": capital, "Economic value": f'IF({has_economy},{economic},"")'}
 

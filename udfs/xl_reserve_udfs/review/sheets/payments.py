@@ -53,7 +53,8 @@ def draw(stack: Stack, line: Line, reserve: Reserve, paid: Drawn, curve: Block) 
     def payment(row: int) -> str:
         pairs = (("For each share", "Share"), ("For each size", "Size of share"), ("By the tail's rule", "Tail's rule"))
         sums = [
-            f"SUMPRODUCT({steps.span((0, count - 1), (rate, rate))},{steps.at(row, share)}:{steps.at(row + count - 1, share)})"
+            f"SUMPRODUCT({steps.span((0, count - 1), (rate, rate))},"
+            f"{steps.at(row, share)}:{steps.at(row + count - 1, share)})"
             for rate, share in pairs
         ]
         return "+".join(sums + ([f"SUM({origins.down('Overdue')})"] if row == 0 else []))

@@ -41,7 +41,7 @@ class Reserve:
 def draw(stack: Stack, line: Line, choices: Choices, drawn: dict[str, Drawn]) -> Reserve:
     origins = echoed_origins(drawn["paid"].data, abroad=True)
     basis = line.bases[-1] if not line.is_blank else "paid"
-    headings = ("Paid", "Incurred", "Ultimate", "Case", "IBNR", "Unpaid", "Loss ratio")
+    headings: tuple[str, ...] = ("Paid", "Incurred", "Ultimate", "Case", "IBNR", "Unpaid", "Loss ratio")
     booked = stack.table(BOOKED, ["Origin", *headings], origins, total=True)
     totals = stack.table(TOTALS, ["Item", "Value"], TOTAL_ROWS)
     movement = None
@@ -92,10 +92,9 @@ def draw(stack: Stack, line: Line, choices: Choices, drawn: dict[str, Drawn]) ->
 
 
 def _inputs(stack: Stack, reserve: Reserve, line: Line, choices: Choices, drawn: dict[str, Drawn], basis: str) -> None:
-    block, ages = reserve.inputs, drawn["paid"].headings()
-    block.formulas(
-        "Age", lambda row: f"MAX(MIN({ages}),SUMPRODUCT(MAX(ISNUMBER({drawn['paid'].row(row)})*{ages})))", "General"
-    )
+    block, paid = reserve.inputs, drawn["paid"]
+    ages = paid.headings()
+    block.formulas("Age", lambda row: f'MAX(MIN({ages}),SUMPRODUCT(MAX(({paid.row(row)}<>"")*{ages})))', "General")
     earned = np.ones(block.rows) if line.is_blank else earned_share(line.paid)[0]
     block.entries("Earned", earned.tolist(), "0%")
     block.entries("Premium", [None] * block.rows if line.premium is None else line.premium.tolist(), stack.amount)
@@ -181,8 +180,8 @@ def _selection(stack: Stack, reserve: Reserve, choices: Choices) -> None:
     def weighted(row: int) -> str:
         """Weight on a method with no answer must not count as an ultimate of 0."""
         weights, ultimates = (each.across(row, len(METHODS)).replace("$", "") for each in (block, reserve.ultimates))
-        lacking = f"SUMPRODUCT(({weights}<>0)*(1-ISNUMBER({ultimates})))"
-        return f"IF({lacking}>0,NA(),SUMPRODUCT({weights},{ultimates})/SUM({weights}))"
+        lacking = f'ABS(SUM({weights})-SUMIF({ultimates},">-1E+300",{weights}))'
+        return f"IF({lacking}>1E-12,NA(),SUMPRODUCT({weights},{ultimates})/SUM({weights}))"
 
     block.formulas("Weighted ultimate", weighted, stack.amount, "label")
     block.entries("Reason", choices.weight_reasons)

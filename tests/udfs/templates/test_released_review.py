@@ -1,4 +1,4 @@
-import re
+"""Workbooks saved from the review template of 0.2.0 still calculate and report."""
 
 import numpy as np
 import pytest
@@ -6,7 +6,7 @@ from numpy.testing import assert_allclose
 
 import xl_reserve as xr
 from hosts.spreadsheets import filled_in, in_formualizer
-from support import ECONOMY, ROOT, labelled, poisson_square, row_of, run, sheet_values, upper
+from support import ECONOMY, labelled, poisson_square, row_of, run, sheet_values, upper
 
 PREMIUM = xr.sample_vector("charpentier-premium")
 WEIGHED = {"MethodWeights": [*[[None]] * 4, [0.5, None, 0.5], [None, None, 1]]}
@@ -36,7 +36,7 @@ def test_changed_inputs_flow_through(template, recalculate):
         "Inputs!F5": "simple",
         "OwnUltimates": [[4600]],
     }
-    live = recalculate(template("reserve-review"), changes | WEIGHED)
+    live = recalculate(template("reserve-review", "0.2.0"), changes | WEIGHED)
     selection = {"weights": weights, "factors": [None, 1.02, None, None, None], "tail": 1.01, "average": "simple"}
     ladder, bf = xr.mack(paid, **selection), xr.bornhuetter_ferguson(paid, PREMIUM, 1.05, **selection)
 
@@ -56,7 +56,9 @@ def test_changed_inputs_flow_through(template, recalculate):
 @pytest.mark.parametrize("size", [4, 17, 40])
 def test_a_triangle_of_another_size_needs_no_formula_edited(template, size):
     changes, paid, incurred = book(size)
-    live = in_formualizer(template("reserve-review"), changes | {"MethodWeights": [[None, None, None, 1]] * size})
+    live = in_formualizer(
+        template("reserve-review", "0.2.0"), changes | {"MethodWeights": [[None, None, None, 1]] * size}
+    )
     assert live.errors() == {}
     assert_allclose(live["PaidInUse"], xr.factors(paid).factors)
     expected = xr.bornhuetter_ferguson(incurred, [9000] * size, 0.7).total_ultimate - xr.chain_ladder(paid).latest.sum()
@@ -65,7 +67,7 @@ def test_a_triangle_of_another_size_needs_no_formula_edited(template, size):
 
 
 def test_a_method_without_its_inputs_is_blank_and_cannot_take_a_weight(template):
-    path, cleared = template("reserve-review"), {"Incurred": [], "Premium": []}
+    path, cleared = template("reserve-review", "0.2.0"), {"Incurred": [], "Premium": []}
     weighed = in_formualizer(path, cleared | WEIGHED)
     assert weighed["SelectedReserve"] == "#N/A"
     assert weighed["FirstWarning"].startswith("Method weights: ")
@@ -77,7 +79,7 @@ def test_a_method_without_its_inputs_is_blank_and_cannot_take_a_weight(template)
 
 def test_a_report_runs_on_a_filled_in_template(template, tmp_path):
     changes, paid, _ = book(12)
-    path = filled_in(template("reserve-review"), changes | {"Tail": 1.02, "Weights": [[0]]})
+    path = filled_in(template("reserve-review", "0.2.0"), changes | {"Tail": 1.02, "Weights": [[0]]})
     printed = run("report", path, "-o", tmp_path / "out.xlsx").stdout
     assert "Left out: " not in printed.replace("1981: Left out: ", "")
     assert "ultimates is not used" in printed  # This copy has not been calculated.
@@ -88,7 +90,7 @@ def test_a_report_runs_on_a_filled_in_template(template, tmp_path):
 
 
 def test_rolling_forward_keeps_the_selections_and_explains_the_movement(template):
-    path, (now, paid, incurred) = template("reserve-review"), book(7)
+    path, (now, paid, incurred) = template("reserve-review", "0.2.0"), book(7)
     earlier = {name: labelled(upper(each[:6, :6])) for name, each in (("Paid", paid), ("Incurred", incurred))}
     kept = {"Factors": [[1.7]], "Tail": 1.03}
     before = in_formualizer(path, now | earlier | kept | {"Premium": [[9000.0]] * 6, "ELR": [[0.7]] * 6})
@@ -106,7 +108,7 @@ def test_rolling_forward_keeps_the_selections_and_explains_the_movement(template
 
 
 def test_a_report_on_the_template_shows_its_selected_reserve(template, tmp_path):
-    path = template("reserve-review")
+    path = template("reserve-review", "0.2.0")
     selected = in_formualizer(path, WEIGHED)["Ultimates"]
     run("report", path, "-o", tmp_path / "plain.xlsx")
     assert row_of(sheet_values(tmp_path / "plain.xlsx")["Summary"], "Selected")[1] == pytest.approx(2426.985, abs=1e-3)
@@ -120,20 +122,3 @@ def test_a_report_on_the_template_shows_its_selected_reserve(template, tmp_path)
     )
     assert row_of(sheets["Movement"], "Total")[1] == 21 + 10 + 22 + 103 + 1865
     assert row_of(sheets["Tests"], "Calendar years")[0].startswith("Pass")
-
-
-def test_the_walk_through_has_the_figures_that_its_steps_give(template):
-    path, text = template("reserve-review"), (ROOT / "docs/walkthrough.md").read_text(encoding="utf-8")
-    start, excluded, tailed = (
-        in_formualizer(path, changes)
-        for changes in ({}, {"'Paid exclusions'!C8": 0}, {"'Paid exclusions'!C8": 0, "Tail": 1.005} | WEIGHED)
-    )
-    figures = [
-        start["Methods!C7"],
-        start["Methods!D7"],
-        excluded["Methods!C7"],
-        tailed["Methods!C7"],
-        tailed["SelectedReserve"],
-    ]
-    assert re.findall(r"\d,\d{3}", text) == [f"{figure:,.0f}" for figure in figures]
-    assert start["'Factor tests'!G6"] == "Update"

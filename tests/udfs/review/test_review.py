@@ -1,0 +1,207 @@
+"""A review from a user's file: its ordinary formulas against the library, its roll forward and its report."""
+
+import numpy as np
+import openpyxl
+import pytest
+
+import xl_reserve as xr
+from hosts.spreadsheets import Saved, in_formualizer, in_libreoffice
+from support import labelled, poisson_square, row_of, run, sheet_values, upper, write_csv, write_workbook
+from xl_reserve.uncertainty.batches import SIMS
+
+SIZE, CURVE = 7, [0.02, 0.025, 0.04]
+SQUARE = poisson_square(np.random.default_rng(3), SIZE + 1, SIZE + 1)
+REPORTED = SQUARE * np.linspace(1.6, 1.01, SIZE + 1)
+PAID, INCURRED = upper(SQUARE[:SIZE, :SIZE]), upper(REPORTED[:SIZE, :SIZE])
+PREMIUM = np.linspace(7000, 9000, SIZE + 1)
+
+
+def data_file(path, paid=PAID, incurred=INCURRED, **others):
+    premium = [["Origin", "Premium"], *([2015 + at, each] for at, each in enumerate(PREMIUM[: len(paid)].tolist()))]
+    sheets = {"Motor paid": labelled(paid, 2015), "Motor incurred": labelled(incurred, 2015), "Motor premium": premium}
+    write_workbook(path, sheets | {name.replace("_", " "): rows for name, rows in others.items()})
+    return path
+
+
+def review_of(data, *arguments):
+    output = data.with_name(f"{data.stem} review.xlsx")
+    result = run("review", data, "-o", output, *arguments)
+    assert result.exit_code == 0, result.output
+    return output
+
+
+class Tables:
+    """Cells by their table's title, their row in it and their heading."""
+
+    def __init__(self, path):
+        self.book = openpyxl.load_workbook(path, data_only=True)
+
+    def at(self, sheet, title, row, heading):
+        rows = list(self.book[sheet].values)
+        top = next(at for at, cells in enumerate(rows) if cells[0] == title)
+        top = next(at for at in range(top + 1, len(rows)) if heading in rows[at][1:])
+        if isinstance(row, str):
+            row = [cells[0] for cells in rows[top + 1 :]].index(row)
+        return f"'{sheet}'!{self.book[sheet].cell(top + row + 2, rows[top].index(heading, 1) + 1).coordinate}"
+
+    def value(self, sheet, *place):
+        return self.book[sheet][self.at(sheet, *place).split("!")[1]].value
+
+
+def without_the_add_in(path, changes):
+    """Saved as by a program that calculates nothing, and with every formula of ours an error."""
+    book = openpyxl.load_workbook(path)
+    for (sheet, row, column), formula in Saved(path).formulas.items():
+        if "XLR_" in formula:
+            book[sheet].cell(row + 1, column + 1).value = "=NA()"
+    book.save(path.with_name("plain.xlsx"))
+    return in_libreoffice(path.with_name("plain.xlsx"), changes)
+
+
+@pytest.fixture(scope="module")
+def review(tmp_path_factory):
+    return review_of(data_file(tmp_path_factory.mktemp("review") / "data.xlsx"))
+
+
+@pytest.mark.parametrize("host", [in_formualizer, pytest.param(without_the_add_in, marks=pytest.mark.slow)])
+def test_after_changes_the_ordinary_formulas_are_the_librarys_figures(review, host):
+    tables, paid = Tables(review), PAID.copy()
+    paid[2, 1], paid[4, 0], paid[1, 3] = np.nan, 0.0, paid[1, 3] * 1.1
+    weights = np.ones((SIZE, SIZE - 1))
+    weights[0, 2] = 0
+    changes = {
+        tables.at("Motor paid", "Cumulative amounts", 2, 24): [],
+        tables.at("Motor paid", "Cumulative amounts", 4, 12): 0.0,
+        tables.at("Motor paid", "Cumulative amounts", 1, 48): paid[1, 3],
+        tables.at("Motor paid", "Link ratios left out", 0, "36-48"): 0,
+        tables.at("Motor paid", "Averages and selection", "Your pick", "48-60"): 1.07,
+        tables.at("Motor paid", "Averages and selection", "Your pick", "Tail"): 1.04,
+        tables.at("Motor reserve", "Your own ultimates", 3, "Ultimate"): 6500,
+        tables.at("Motor reserve", "Expenses and value", "ULAE ratio", "Value"): 0.08,
+        **{tables.at("Motor incurred", "Averages and selection", "Your pick", "12-24"): "Volume, last 3"},
+        **{tables.at("Motor reserve", "Inputs and patterns", row, "Your loss ratio"): 0.7 for row in range(SIZE)},
+        **{tables.at("Settings", "Spot rates", year + 1, "Spot rate"): rate for year, rate in enumerate(CURVE)},
+    }
+    live = host(review, changes)
+
+    def found(title, heading):
+        return [live[tables.at("Motor reserve", title, row, heading)] for row in range(SIZE)]
+
+    chosen = {"weights": weights, "factors": [np.nan] * 3 + [1.07] + [np.nan] * 2, "tail": 1.04}
+    on_incurred = {"factors": [xr.factors(INCURRED, last=3).factors[0]] + [np.nan] * 5}
+    premium = PREMIUM[:SIZE]
+    methods = {
+        "Paid chain ladder": xr.chain_ladder(paid, **chosen),
+        "Incurred chain ladder": xr.chain_ladder(INCURRED, **on_incurred),
+        "Paid BF": xr.bf(paid, premium, 0.7, **chosen),
+        "Incurred BF": xr.bf(INCURRED, premium, 0.7, **on_incurred),
+        "Benktander": xr.benktander(INCURRED, premium, 0.7, **on_incurred),
+        "Cape Cod": xr.cape_cod(INCURRED, premium, **on_incurred),
+    }
+    for name, result in methods.items():
+        assert found("Ultimates by method", name) == pytest.approx(result.ultimate, rel=1e-9), name
+    ultimates = np.array(found("Booked reserve", "Ultimate"))
+    assert ultimates[3] == 6500
+    assert ultimates[0] == pytest.approx(np.mean([each.ultimate[0] for each in list(methods.values())[:2]]))
+    case = methods["Cape Cod"].latest.sum() - methods["Paid BF"].latest.sum()
+    ibnr = ultimates.sum() - methods["Cape Cod"].latest.sum()
+    value = xr.discount(paid, [[1, 0.02], [2, 0.025], [3, 0.04]], ultimates=ultimates, **chosen).to_frame()
+    expected = {
+        "ULAE": 0.08 * (case / 2 + ibnr),
+        "Present value": value["Present value"].iloc[-1],
+        "Mack's error": xr.mack(paid, weights=weights).total_se,
+    }
+    for name, figure in expected.items():
+        assert live[tables.at("Motor reserve", "Expenses and value", name, "Value")] == pytest.approx(figure, rel=1e-9)
+    assert [live["TotalIBNR"], live["TotalUnpaid"]] == pytest.approx([ibnr, ibnr + case], rel=1e-9)
+
+
+def test_weight_on_a_method_without_an_answer_is_an_error_and_never_zero(tmp_path):
+    write_workbook(tmp_path / "data.xlsx", {"Motor paid": labelled(PAID, 2015)})
+    review = review_of(tmp_path / "data.xlsx")
+    assert in_formualizer(review, {})["TotalUnpaid"] == pytest.approx(xr.chain_ladder(PAID).total_reserve)
+    live = in_formualizer(review, {Tables(review).at("Motor reserve", "Weights", 6, "Paid BF"): 1})
+    assert live["TotalUnpaid"] == "#N/A"
+
+
+def test_the_report_describes_the_selected_reserve(review, tmp_path):
+    assert run("report", review, "-o", tmp_path / "report.xlsx").exit_code == 0
+    booked = row_of(sheet_values(review)["Summary"], "Motor")[:4]
+    first_page = next(iter(sheet_values(tmp_path / "report.xlsx").values()))
+    assert row_of([row for row in first_page if len(row) > 4], "Motor")[:4] == pytest.approx(booked)
+
+
+def test_a_bad_line_is_named_and_leaves_the_others_whole(review, tmp_path):
+    bad = labelled(PAID, 2015)
+    bad[2][2] = "ask Finance"
+    summary = sheet_values(review_of(data_file(tmp_path / "data.xlsx", Marine_paid=bad)))["Summary"]
+    assert any("Marine is left out" in str(row[0]) and "ask Finance" in row[0] for row in summary if row)
+    assert row_of(summary, "Total") == pytest.approx(row_of(sheet_values(review)["Summary"], "Total"))
+
+
+def test_a_lines_name_stays_text(tmp_path):
+    rows = [["=1+1", 2015 + row, 12 * age + 12, PAID[row, age]] for row, age in np.argwhere(~np.isnan(PAID)).tolist()]
+    review = review_of(write_csv(tmp_path / "data.csv", [["Line", "Accident year", "Age", "Paid"], *rows]))
+    assert "=1+1" in Saved(review).values.values()
+    assert "=1+1" not in Saved(review).formulas.values()
+
+
+def selected_again(review, changes, path):
+    """The review as a spreadsheet program would save it after these changes: here, as values."""
+    live, book = in_formualizer(review, changes), openpyxl.load_workbook(review)
+    for sheet, row, column in (*live.saved.formulas, *live.saved.pasted(changes)):
+        book[sheet].cell(row + 1, column + 1).value = live.value((sheet, row, column))
+    book.save(path)
+    return path
+
+
+def test_a_year_later_the_selections_stay_and_the_movement_adds_up(review, tmp_path):
+    tables = Tables(review)
+    pick, reason = (("Motor paid", "Averages and selection", row, "24-36") for row in ("Your pick", "Reason"))
+    changes = {tables.at(*pick): 1.3, tables.at(*reason): "Faster since 2019"}
+    last = selected_again(review, changes, tmp_path / "last.xlsx")
+    now = Tables(review_of(data_file(tmp_path / "now.xlsx", upper(SQUARE), upper(REPORTED)), "--previous", last))
+    assert [now.value(*pick), now.value(*reason)] == [1.3, "Faster since 2019"]
+
+    def total(heading):
+        return now.value("Motor reserve", "Since the last review", "Total", heading)
+
+    then = Tables(last).value("Motor reserve", "Booked reserve", "Total", "Ultimate")
+    assert total("Prior ultimate") == pytest.approx(then)
+    today = now.value("Motor reserve", "Booked reserve", "Total", "Ultimate")
+    assert then + total("New exposure") + total("Change") == pytest.approx(today)
+    for name, square in (("paid", SQUARE), ("incurred", REPORTED)):
+        moves = sum(square[row, SIZE - row] - square[row, SIZE - row - 1] for row in range(SIZE))
+        assert total(f"Actual {name}") == pytest.approx(moves)
+    assert total("Expected paid") == pytest.approx(total("Actual paid"), rel=0.25)
+
+
+def steady_listing(path):
+    """Each month's accidents cost 1,000, and pay 5% of what is left each month."""
+    rows = [
+        ["Motor", f"{2018 + born // 12}-{born % 12 + 1:02}-15", f"{2018 + paid // 12}-{paid % 12 + 1:02}-20", amount]
+        for born in range(84)
+        for paid in range(born, 84)
+        for amount in [50 * 0.95 ** (paid - born)]
+    ]
+    return write_csv(path, [["Line", "Accident date", "Payment date", "Paid"], *rows])
+
+
+@pytest.mark.parametrize(("date", "months"), [("2024-01-31", 1), ("2024-03-31", 3)])
+def test_a_month_or_a_quarter_later_expects_that_long(tmp_path, date, months):
+    data = steady_listing(tmp_path / "data.csv")
+    last = review_of(data, "--as-at", "2023-12-31").rename(tmp_path / "last.xlsx")
+    now = Tables(review_of(data, "--as-at", date, "--previous", last))
+    actual = sum(1000 * 0.95 ** (72 - born) * (1 - 0.95**months) for born in range(72))
+    assert now.value("Motor reserve", "Since the last review", "Total", "Actual paid") == pytest.approx(actual)
+    expected = now.value("Motor reserve", "Since the last review", "Total", "Expected paid")
+    assert expected == pytest.approx(actual, rel=0.15)
+    unpaid = sum(1000 * 0.95 ** (72 + months - born) for born in range(72 + months))
+    assert now.value("Motor reserve", "Booked reserve", "Total", "Unpaid") == pytest.approx(unpaid, rel=0.15)
+
+
+@pytest.mark.parametrize("name", ["reserve-review", "economic-ranges", "risk-margin"])
+def test_a_blank_template_holds_no_sample(name, tmp_path):
+    assert run("template", name, "--blank", "-o", tmp_path / "blank.xlsx").exit_code == 0
+    numbers = [each for each in Saved(tmp_path / "blank.xlsx").values.values() if isinstance(each, int | float)]
+    assert max((each for each in numbers if each != SIMS), default=0) < 1000
