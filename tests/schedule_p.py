@@ -13,7 +13,7 @@ from support import assert_result_or_refusal, call, example_inputs, labelled, sh
 
 # Ratios and inputs that need not exist for every origin.
 MAY_BE_BLANK = {"CV", "Exposure", "ELR", "Expected", "Loss ratio", "LDF", "Ratio", "Notes", "Age"}
-MAY_BE_BLANK |= {"Latest P/I", "Ultimate P/I", "Separate P/I"}
+MAY_BE_BLANK |= {"Latest P/I", "Ultimate P/I", "Separate P/I", "Developed", "Adjusted ratio", "Severity"}
 
 
 @functools.cache
@@ -52,8 +52,10 @@ def inputs_for(function, triangle, book):
     replacements["ultimates"] = [[0.7 * amount, 0.8 * amount] for amount in book[2]]
     if function.name != "XLR_BLEND":
         replacements["ultimates"] = [[0.7 * amount] for amount in book[2]]
-    for name in ("base_ultimates", "prior_ultimates", "ultimate_counts"):
+    for name in ("base_ultimates", "prior_ultimates"):
         replacements[name] = replacements["ultimates"]
+    most = max(cell or 0 for row in replacements["reported"][1:] for cell in row[1:])
+    replacements["ultimate_counts"] = [[most + 1]] * len(book[2])
     replacements |= {"first": triangle, "second": incurred, "base": incurred, "counts": replacements["closed"]}
     replacements |= {"prior_triangle": triangle, "latest": replacements["ultimates"]}
     return {name: replacements.get(name, value) for name, value in example_inputs(function).items() if name != "show"}

@@ -19,6 +19,7 @@ def test_a_break_is_seen():
 
 
 @pytest.mark.parametrize("name", corrections.WORKBOOKS)
+@pytest.mark.slow
 def test_a_released_workbook_recalculates_to_its_saved_values_unless_they_were_wrong(name):
     differences, live = corrections.differences(name, json.loads(corrections.RECORD.read_text()))
     assert live.errors() == {}

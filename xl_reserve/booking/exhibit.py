@@ -52,7 +52,9 @@ class Exhibit(TriangleResult):
         # An origin that has left the triangle keeps its last figure in the Prior row.
         held = np.where(dates > triangle.latest_dates()[:, None], triangle.latest[:, None], values[:, :-2])
         prior = np.nansum(np.column_stack([held, values[:, -2:]])[self._prior], axis=0)
-        ends: list[Label] = [month_end(round(date)) if triangle.calendar.dated else date / 12 for date in dates]
+        ends: list[Label] = [
+            month_end(round(date)) if triangle.calendar.dated else date / 12 for date in dates.tolist()
+        ]
         return Table.of_rows(["Origin", *ends, "One year", "Two years"], self._rows(values, prior))
 
     @table("Paid", "For a paid triangle: increments by age, the last year's, their sum, and any unpaid and its value.")
@@ -68,7 +70,7 @@ class Exhibit(TriangleResult):
             return np.append(blank, np.where(np.isnan(rows).all(axis=0), np.nan, np.nansum(rows, axis=0)))
 
         rows = self._rows(np.hstack([triangle.increments, sums]), added_up(sums[self._prior]))
-        headings = ["Origin", *triangle.ages, "Last year", "Sum", "Unpaid", "Present value"]
+        headings = ["Origin", *triangle.calendar.ages.tolist(), "Last year", "Sum", "Unpaid", "Present value"]
         return Table.of_rows(headings, [*rows, ("Total", *added_up(sums))], total=True)
 
     def _rows(self, values: Floats, prior: Floats) -> list[tuple[object, ...]]:

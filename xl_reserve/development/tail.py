@@ -108,6 +108,13 @@ def decay_shares(decay: float, years: float, steps_per_year: float) -> Floats:
     return -np.diff(unpaid)
 
 
+def chosen_decay(choice: Tail, dev_months: int) -> Floats:
+    """``decay_shares`` under the user's tail_decay and tail_years."""
+    decay = checks.positive("tail_decay", choice.get("tail_decay", TAIL_DECAY), 1)
+    years = checks.positive("tail_years", choice.get("tail_years", TAIL_YEARS), 100)
+    return decay_shares(decay, years, 12 / dev_months)
+
+
 def tail_timing(tail: float, decay: float, years: float, dev_months: int) -> tuple[Floats, list[Note]]:
     """The share of the tail that falls in each period after the last age."""
     decay, years = checks.positive("tail_decay", decay, 1), checks.positive("tail_years", years, 100)

@@ -3,7 +3,7 @@
 import functools
 import inspect
 from collections.abc import Callable
-from typing import Any, TypedDict, TypeVar
+from typing import Any, TypedDict, TypeVar, get_args
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -87,15 +87,16 @@ def on_earned_share(method: Callable[..., _R]) -> Callable[..., _R]:
 def _with_keywords(method: Callable[..., _R], *, reads_share: bool) -> Callable[..., _R]:
     signature = inspect.signature(method)
     own = list(signature.parameters.values())
-    added = [
-        each
-        for each in list(inspect.signature(earned_share).parameters.values())[1:]
-        if each.name not in signature.parameters
-    ]
+    taken = set(signature.parameters)
+    if own[-1].kind is own[-1].VAR_KEYWORD:  # Such as the underwriting of a run-off, which must still reach it.
+        taken |= {name for keywords in get_args(own[-1].annotation) for name in keywords.__annotations__}
+    added = [each for each in list(inspect.signature(earned_share).parameters.values())[1:] if each.name not in taken]
 
     @functools.wraps(method)
     def call(*args: Any, **kwargs: Any) -> _R:
         rule = accepted(earned_share, kwargs)
+        if "policy_months" in taken and not rule.get("underwriting"):
+            rule.pop("policy_months", None)  # It is the method's own.
         for parameter in added:
             kwargs.pop(parameter.name, None)
         given = dict(zip(signature.parameters, args)) | kwargs

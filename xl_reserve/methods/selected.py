@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 
 from xl_reserve.arrays import Floats, divide
 from xl_reserve.development.pattern import Pattern, Selection, link_pattern
-from xl_reserve.development.tail import TAIL_DECAY, TAIL_YEARS, Tail, decay_shares
+from xl_reserve.development.tail import Tail, chosen_decay
 from xl_reserve.errors import MethodError
 from xl_reserve.keywords import refuse_unknown
 from xl_reserve.methods.chain_ladder import chain_ladder
@@ -58,8 +58,7 @@ class Timed(Reserves):
         cls, triangle: Triangle, within: Floats, beyond: Floats, notes: list[Note], tail: Tail, **fields: Any
     ) -> Self:
         """From payments by origin and link ratio, and what each origin pays after the last age."""
-        decay, years = tail.get("tail_decay", TAIL_DECAY), tail.get("tail_years", TAIL_YEARS)
-        shares = decay_shares(decay, years, 12 / triangle.dev_months)
+        shares = chosen_decay(tail, triangle.dev_months)
         factors, at_last_age = square_factors(triangle, np.pad(within, ((0, 0), (1, 0))))
         pattern = Pattern(triangle, factors, float(1 + divide(beyond.sum(), at_last_age.sum(), 0.0)), shares, [])
         payments = np.hstack([within, np.outer(beyond, shares)])

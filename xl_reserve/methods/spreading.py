@@ -6,7 +6,7 @@ import numpy as np
 
 from xl_reserve.arrays import Floats, divide
 from xl_reserve.development.pattern import Pattern, Selection
-from xl_reserve.development.tail import TAIL_DECAY, TAIL_YEARS, decay_shares
+from xl_reserve.development.tail import chosen_decay
 from xl_reserve.methods.chain_ladder import projected
 
 
@@ -26,9 +26,7 @@ def spread(pattern: Pattern, reserve: Floats, selection: Selection) -> tuple[Pat
     payments = np.where(ended[:, None], 0.0, own + shares * (reserve - own.sum(axis=1))[:, None])
     if not (ended & (reserve != 0)).any():
         return pattern, payments
-    decay = decay_shares(
-        selection.get("tail_decay", TAIL_DECAY), selection.get("tail_years", TAIL_YEARS), 12 / triangle.dev_months
-    )
+    decay = chosen_decay(selection, triangle.dev_months)
     if not len(pattern.tail_shares):
         pattern, payments = replace(pattern, tail_shares=decay), np.pad(payments, ((0, 0), (0, len(decay))))
     for origin in np.flatnonzero(ended):

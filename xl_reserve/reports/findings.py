@@ -40,7 +40,7 @@ def plain_words(text: str) -> str:
     )
 
 
-def on_the_triangle(triangle: Triangle, subject: str = "Chain ladder") -> list[Finding]:
+def on_the_triangle(triangle: Triangle, subject: str = "Model test") -> list[Finding]:
     """Failed tests of chain ladder's assumptions, and a last diagonal that it did not see coming."""
     found = []
     with contextlib.suppress(ReserveError):

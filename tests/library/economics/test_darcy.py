@@ -13,6 +13,7 @@ CALM = {"inflation_vol": 0, "short_vol": 0, "long_vol": 0, "severity_sd": 0}
 
 
 @pytest.mark.parametrize("case", "ABCDE")
+@pytest.mark.slow
 def test_cases_within_the_papers_sampling_error(case):
     printed, frame = PAPER["cases"][case], xr.darcy({"case": case}, sims=200_000).to_frame()
     for basis in ("Nominal", "Economic"):
@@ -22,6 +23,7 @@ def test_cases_within_the_papers_sampling_error(case):
 
 
 @pytest.mark.parametrize("name", PAPER["table_2a"])
+@pytest.mark.slow
 def test_sensitivities_within_the_papers_sampling_error(name):
     printed = PAPER["table_2a"][name]
     parameter = {"k": "fixed_k", "m": "fixed_m", "n": "fixed_n", "rho": "correlation"}.get(name, name)

@@ -100,6 +100,7 @@ def test_thin_or_odd_data_still_give_a_report(values):
 
 
 @pytest.mark.parametrize(("size", "scale"), [(8, 1e-4), (8, 1e7), (30, 1)])
+@pytest.mark.slow
 def test_libreoffice_prints_a_one_page_summary_and_cuts_off_no_number(tmp_path, size, scale):
     if not (shutil.which("soffice") and shutil.which("pdftotext")):
         missing("needs LibreOffice and poppler-utils")
@@ -120,21 +121,23 @@ def test_libreoffice_prints_a_one_page_summary_and_cuts_off_no_number(tmp_path, 
     assert "##" not in "".join(pages)
 
 
-def test_a_wide_sheet_prints_its_origins_on_every_page_and_splits_no_chart_or_table():
+def test_a_wide_sheet_prints_its_origins_on_every_page_and_repeats_a_split_tables_headings():
     values = 1e6 * upper(poisson_square(np.random.default_rng(1), 40, 40))
     content = report_bytes(analyse(Inputs(xr.Triangle(values), options={"sims": 200})), only=["Data"])
     sheet = openpyxl.load_workbook(io.BytesIO(content))["Data"]
     assert (sheet.print_title_cols, sheet.freeze_panes) == ("$A:$A", "B1")
     assert sheet._charts[0].anchor.to.col < sheet.col_breaks.brk[0].id
     assert sheet.row_breaks.brk
-    assert not [each for each in sheet.row_breaks.brk if isinstance(sheet.cell(each.id + 1, 2).value, float | int)]
+    for each in sheet.row_breaks.brk:
+        label, figure = (sheet.cell(each.id + 1, column).value for column in (1, 2))
+        assert label == "Origin" or not isinstance(figure, float | int)
 
 
 def test_the_selected_reserve_is_the_headline():
     ultimates = CLARK.latest + 100
     content = report_bytes(analyse(Inputs(CLARK, options={"sims": 200, "ultimates": ultimates})), only=["Summary"])
     rows = sheet_values(io.BytesIO(content))["Summary"]
-    at = rows.index(["Selected reserve", "90% range around chain ladder", "Chain ladder reserve"])
+    at = rows.index(["Selected reserve", "90% range", "Chain ladder reserve"])
     assert rows[at + 1][::2] == pytest.approx([800, 11241.458])
 
 

@@ -33,6 +33,7 @@ def test_omitted_arguments_empty_cells_and_arrays(excel):
 
 
 @pytest.mark.parametrize("name", functions())
+@pytest.mark.slow
 def test_every_wrapper_passes_its_example_through(excel, name):
     inputs = example_inputs(functions()[name])
     expected = getattr(udfs, name)(**inputs)

@@ -45,10 +45,12 @@ def ribbon(addin):
 
 
 @pytest.mark.parametrize("platform", PLATFORMS)
+@pytest.mark.slow
 def test_the_vba_passes_static_analysis(modules, platform):
     assert errors(modules, platform) == []
 
 
+@pytest.mark.slow
 def test_the_analysis_sees_into_the_macos_branches(modules):
     broken = {**modules, "XlrHost": modules["XlrHost"].replace('Environ$("HOME")', "undeclared")}
     assert errors(broken, "mac")

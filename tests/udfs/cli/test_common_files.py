@@ -39,6 +39,7 @@ def report(tmp_path, name, flags=""):
         ("snapshots-closed-claims-vanish", "", 7014.30, "carried forward"),
     ],
 )
+@pytest.mark.slow
 def test_the_reports_reserve(tmp_path, name, flags, reserve, warning):
     printed = report(tmp_path, name, flags).stdout
     summary = sheet_values(tmp_path / "out.xlsx")["Summary"]

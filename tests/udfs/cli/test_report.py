@@ -35,7 +35,7 @@ def test_the_sample_report():
     result = run("report")
     assert "Clark's unified 38,296 11,702" in " ".join(result.stdout.split())
     assert result.stdout.endswith("Wrote report.xlsx\n")
-    assert len(reserves()) == 8
+    assert len(reserves()) == 9
 
 
 def test_inputs_from_named_ranges(tmp_path):
@@ -80,7 +80,7 @@ def test_a_premium_column_beside_the_triangle_is_the_exposure(tmp_path):
 def test_a_method_that_lacks_an_input_says_what_to_supply(tmp_path):
     result = run("report", write_csv(tmp_path / "a.csv", cells()))
     sheets = sheet_values("report.xlsx")
-    assert list(reserves()) == ["Chain ladder", "Recommended range", "Mack", "Bootstrap"]
+    assert list(reserves()) == ["Chain ladder", "Recommended range", "Mack", "Bootstrap", "Forecast"]
     for text in (result.stdout, str(sheets["Summary"])):
         assert "Supply exposure (premium by origin) and elr" in text
     assert "Supply an economy with at least embedded_inflation" in str(sheets["Economic"])

@@ -36,6 +36,7 @@ def is_running(pid):
 
 
 @pytest.mark.parametrize("how", ["terminate", "kill", "ctrl-c"])
+@pytest.mark.slow
 def test_workers_end_with_the_command(tmp_path, how):
     (tmp_path / "work.py").write_text(WORK)
     with subprocess.Popen(

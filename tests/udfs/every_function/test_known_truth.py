@@ -17,7 +17,7 @@ NO_INFLATION = "embedded_inflation=0; inflation_start=0; short_start=0; inflatio
 ALWAYS_RIGHT = ("CHAIN_LADDER", "MACK", "BF", "BENKTANDER", "CAPE_COD", "UNIFIED", "BOOTSTRAP", "RANGE", "BLEND")
 ALWAYS_RIGHT += ("MUNICH", "GLM", "ONE_YEAR", "REGRESSION", "CYCLE")
 # Their errors include more than the scatter of these books: a systemic term, or the doubt in a prior.
-WIDER = ("RANGE", "BF_ERROR", "CSR")
+WIDER = ("RANGE", "BF_ERROR", "CSR", "FORECAST")
 
 
 def reserving_functions():

@@ -85,6 +85,8 @@ every_function = pytest.mark.parametrize("function", functions().values(), ids=l
 
 
 def scaled(grid, by):
+    if len(grid[0]) == 1:
+        return [[cell * by] for [cell] in grid]
     return [
         grid[0],
         *([row[0], *(cell * by if isinstance(cell, float) else cell for cell in row[1:])] for row in grid[1:]),
@@ -95,7 +97,7 @@ def scaled(grid, by):
 @pytest.mark.parametrize("by", [1e-6, 1e6])
 def test_amounts_in_units_or_millions_scale_the_results_and_leave_the_ratios(function, by):
     inputs = example_inputs(function)
-    amounts = [*triangle_arguments(function), "exposure", "ultimates"]
+    amounts = [*triangle_arguments(function), "exposure", "ultimates", "base_ultimates"]
     changed = {
         name: scaled(value, by)
         for name, value in inputs.items()
@@ -117,10 +119,11 @@ def test_amounts_in_units_or_millions_scale_the_results_and_leave_the_ratios(fun
 def test_totals_cash_flows_and_the_projection_add_up_to_the_reserve(function):
     inputs = example_inputs(function)
     summary, flows, projection = (call(function, inputs, show=name) for name in ("Summary", "Cash flows", "Projection"))
-    *reserves, total = column(summary, "Reserve")
+    latest, reserve = ("Latest", "Reserve") if "Reserve" in summary[0] else ("Paid", "Unpaid")
+    *reserves, total = column(summary, reserve)
     assert_allclose([sum(reserves), sum(column(flows, "Payment")[:-1]), flows[-1][1]], total)
     assert_allclose([row[-1] for row in projection[1:]], column(summary, "Ultimate")[:-1])
-    assert_allclose(np.add(column(summary, "Latest"), column(summary, "Reserve")), column(summary, "Ultimate"))
+    assert_allclose(np.add(column(summary, latest), column(summary, reserve)), column(summary, "Ultimate"))
 
 
 @given(triangles(), st.sampled_from([name for name in LAYOUTS if name != "columns by valuation year"]))
@@ -149,6 +152,7 @@ def test_arbitrary_cells_in_any_argument_give_a_result_or_a_clear_error(function
 
 @pytest.mark.parametrize("function", triangle_functions())
 @given(grid=SPARSE, data=st.data())
+@pytest.mark.slow
 def test_sparse_triangles_in_every_table(function, grid, data):
     inputs = example_inputs(function) | dict.fromkeys(triangle_arguments(function), grid)
     inputs |= {"exposure": [[10.0]] * len(grid)} if "exposure" in inputs else {}

@@ -10,6 +10,7 @@ from xl_reserve_udfs import XLR_BOOTSTRAP, XLR_CHAIN_LADDER, XLR_MACK
 
 
 @pytest.mark.parametrize("function", triangle_functions())
+@pytest.mark.slow
 def test_a_result_or_a_named_cause(function):
     slow = function.simulates or "Residuals" in function.tables or function.name in ("XLR_GLM_SEARCH", "XLR_IMPACT")
     counts = sweep(function, books()[:: 1 if os.environ.get("XL_RESERVE_SWEEP") == "all" else 97 if slow else 23])
@@ -17,6 +18,7 @@ def test_a_result_or_a_named_cause(function):
 
 
 @pytest.mark.parametrize(("function", "least"), [(XLR_CHAIN_LADDER, 0.99), (XLR_MACK, 0.99), (XLR_BOOTSTRAP, 0.95)])
+@pytest.mark.slow
 def test_the_core_methods_answer_on_nearly_all_and_say_when_they_should_not_be_trusted(function, least):
     triangles = [triangle for book in books() for triangle in book[:2]]
     tables = [function(triangle, None, "sims=1000" * (function is XLR_BOOTSTRAP)) for triangle in triangles]

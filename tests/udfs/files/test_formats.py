@@ -63,6 +63,7 @@ def check_sample(source):
 
 @pytest.mark.parametrize("date_1904", [False, True])
 @pytest.mark.parametrize("suffix", ["xlsx", "xls", "ods"])
+@pytest.mark.slow
 def test_values_errors_dates_names_and_what_is_hidden(tmp_path, request, suffix, date_1904):
     path = write_sample(tmp_path / "a.xlsx", date_1904)
     source = open_source(path if suffix == "xlsx" else request.getfixturevalue("converted")(path, suffix))

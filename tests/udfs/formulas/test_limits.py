@@ -69,6 +69,7 @@ def test_one_stray_cell_in_the_far_corner(tmp_path):
     ],
     ids=["rows", "origins", "ages", "cells"],
 )
+@pytest.mark.slow
 def test_files_past_the_limits(tmp_path, line, count, message):
     (tmp_path / "a.csv").write_text(line * count)
     assert message in capped("report", tmp_path / "a.csv", "-o", tmp_path / "out.xlsx").stderr
@@ -88,6 +89,7 @@ def test_files_past_the_limits(tmp_path, line, count, message):
         ("=XLR_TRIANGLE({2020;2020;2020}, {0.0834;1;1700}, {1;1;1})", "limit is 600"),
     ],
 )
+@pytest.mark.slow
 def test_formulas_past_the_limits(formula, message):
     assert message in capped("eval", formula).stderr
 

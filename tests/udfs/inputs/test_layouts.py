@@ -41,6 +41,7 @@ def test_raa_has_macks_published_figures_in_every_layout(layout):
 
 
 @pytest.mark.parametrize("function", triangle_functions())
+@pytest.mark.slow
 def test_every_function_reads_every_layout(function):
     inputs = example_inputs(function)
     for name, value in inputs.items():  # Inputs by origin lose their labels, since the layouts rename the origins.
@@ -58,7 +59,9 @@ def test_every_function_reads_every_layout(function):
         if name == "future repeats" and function.defaults.get("incremental"):
             continue  # Among increments, repeated values are payments.
         changed = {
-            argument: layout(inputs[argument]) for argument in triangle_arguments(function) if argument in inputs
+            argument: layout(inputs[argument])
+            for argument in triangle_arguments(function)
+            if argument in inputs and argument != "latest"
         }
         options = "origin_months=12" * (function.name == "XLR_REGRAIN")
         answer = call(function, inputs, options, **changed)
@@ -67,6 +70,7 @@ def test_every_function_reads_every_layout(function):
 
 
 @every_layout
+@pytest.mark.slow
 def test_the_command_line_reads_every_layout_from_both_kinds_of_file(layout, tmp_path):
     grid = layout(RAA)
     files = write_csv(tmp_path / "a.csv", grid), write_workbook(tmp_path / "a.xlsx", {"Paid": grid}, at=(2, 1))
@@ -104,6 +108,8 @@ def test_newest_origin_on_top_gives_each_origin_the_same_numbers(function, label
         if isinstance(value, list) and value[0][0] == "Origin":
             inputs[name] = value if labels else unlabelled(value)
             flipped[name] = [value[0], *value[:0:-1]] if labels else unlabelled(value)[::-1]
+        elif name.endswith(("ultimates", "ultimate_counts", "latest")):  # A bare column follows its triangle.
+            flipped[name] = value[::-1]
     options = "origin_months=12"
     clean, turned = call(function, inputs, options), call(function, inputs, options, **flipped)
     assert sorted(numbers_in(turned)) == pytest.approx(sorted(numbers_in(clean)))

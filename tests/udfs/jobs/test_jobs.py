@@ -55,7 +55,8 @@ def test_a_report_asks_for_what_it_lacks_and_arrives_as_new_sheets(excel):
     excel.host.answers = ["K2:K9", "50%", "5%", "0,03", "0.04"]
     excel.click("XlrOnReport", "report")
     excel.wait()
-    assert (excel.host.told, len(excel.host.prompts), len(excel.host.workers)) == ([], 5, 1)
+    assert (len(excel.host.told), len(excel.host.prompts), len(excel.host.workers)) == (1, 5, 1)
+    assert "It is the US of 2008" in excel.host.told[0]
     assert excel.sheet_names() == ["Sheet1", *SHEETS]
     expected = xr.bornhuetter_ferguson(CLARK, xr.sample_vector("clark-exposure"), 0.5).total_reserve
     assert row_of(report(excel)["Summary"], "Bornhuetter-Ferguson")[1] == pytest.approx(expected)
@@ -101,7 +102,7 @@ def test_the_economic_range_needs_its_rates(excel):
         excel.click("XlrOnReport", "economic")
         excel.wait()
     assert excel.sheet_names() == ["Sheet1", "Economic", "Cash flows", "Audit"]
-    assert "no economic range" in excel.host.told[0]
+    assert "no economic range" in " ".join(excel.host.told)
 
 
 def test_cells_cross_the_request_file_exactly(excel):
@@ -247,6 +248,7 @@ def test_python_that_does_not_start_is_reported(excel):
 @pytest.mark.parametrize(
     ("tag", "sheet"), [("template economic-ranges", "Cases"), ("help", "Reference"), ("self-test", "Self-test")]
 )
+@pytest.mark.slow
 def test_new_workbooks(excel, tag, sheet):
     excel.click("XlrOnNewWorkbook", tag)
     excel.wait()

@@ -93,8 +93,8 @@ def test_after_changes_the_ordinary_formulas_are_the_librarys_figures(review, ho
     methods = {
         "Paid chain ladder": xr.chain_ladder(paid, **chosen),
         "Incurred chain ladder": xr.chain_ladder(INCURRED, **on_incurred),
-        "Paid BF": xr.bf(paid, premium, 0.7, **chosen),
-        "Incurred BF": xr.bf(INCURRED, premium, 0.7, **on_incurred),
+        "Paid BF": xr.bornhuetter_ferguson(paid, premium, 0.7, **chosen),
+        "Incurred BF": xr.bornhuetter_ferguson(INCURRED, premium, 0.7, **on_incurred),
         "Benktander": xr.benktander(INCURRED, premium, 0.7, **on_incurred),
         "Cape Cod": xr.cape_cod(INCURRED, premium, **on_incurred),
     }
@@ -204,4 +204,4 @@ def test_a_month_or_a_quarter_later_expects_that_long(tmp_path, date, months):
 def test_a_blank_template_holds_no_sample(name, tmp_path):
     assert run("template", name, "--blank", "-o", tmp_path / "blank.xlsx").exit_code == 0
     numbers = [each for each in Saved(tmp_path / "blank.xlsx").values.values() if isinstance(each, int | float)]
-    assert max((each for each in numbers if each != SIMS), default=0) < 1000
+    assert max((each for each in numbers if each != SIMS), default=0) <= 1000

@@ -41,6 +41,7 @@ def close_to(values):
 
 
 @every_template
+@pytest.mark.slow
 def test_the_committed_workbook_is_what_the_command_writes(name, tmp_path):
     assert name in run("template").stdout
     assert run("template", name, "-o", tmp_path / "new.xlsx").exit_code == 0
@@ -100,7 +101,7 @@ def test_a_template_never_replaces_other_work(tmp_path):
 def test_the_self_test_passes_only_once_it_is_calculated(tmp_path):
     content = SUPPORT["self-test"].build()
     saved = Saved(io.BytesIO(content))
-    checks = [place for place in saved.formulas if place[0] == "Self-test"]
+    checks = [place for place in saved.formulas if (place[0], place[2]) == ("Self-test", 1)]
     assert {saved_values(io.BytesIO(content))[place] for place in checks} == {NOT_RUN}
     # formualizer passes 0 for an omitted argument, and has no dates.
     formulas = {place: formula.replace(",,,", ',"","",') for place, formula in saved.formulas.items()}

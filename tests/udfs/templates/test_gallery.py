@@ -7,6 +7,7 @@ from xl_reserve_udfs.catalogue.registry import functions
 from xl_reserve_udfs.formulas.without_excel import evaluate_formula
 
 
+@pytest.mark.slow
 def test_every_example_is_live_and_gives_what_the_function_gives(template, recalculate):
     live = recalculate(template("gallery"), {})
     assert {place: error for place, error in live.errors().items() if place[0] != "Start"} == {}
@@ -18,6 +19,7 @@ def test_every_example_is_live_and_gives_what_the_function_gives(template, recal
             assert found == [pytest.approx(cell, rel=within) if isinstance(cell, float) else cell for cell in row], name
 
 
+@pytest.mark.slow
 def test_a_changed_sample_and_show_flow_through(template, recalculate):
     path, values = template("gallery"), raa()
     values[0, 0] = 6000

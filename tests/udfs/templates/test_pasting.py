@@ -27,6 +27,7 @@ def quarterly(values):
 
 
 @every_template
+@pytest.mark.slow
 def test_start_warns_until_the_samples_inputs_are_replaced(name, template):
     path, pasted = template(name), {"Paid": labelled(triangle(5))}
     assert in_formualizer(path, {})["Start!A4"] == ""
@@ -46,6 +47,7 @@ def test_the_samples_premium_and_incurred_drive_nothing_in_a_book_of_the_same_si
 
 
 @pytest.mark.parametrize("size", [6, 10])
+@pytest.mark.slow
 def test_nor_do_they_in_its_report(template, tmp_path, size):
     path = filled_in(template("reserve-review", "0.2.0"), {"Paid": labelled(triangle(size), first=1)})
     printed = run("report", path, "-o", tmp_path / "out.xlsx").stdout
@@ -66,6 +68,7 @@ def test_a_report_warns_of_the_samples_spot_rates_and_of_a_triangle_that_was_cut
 
 
 @every_template
+@pytest.mark.slow
 def test_a_paste_that_is_too_large_or_leaves_part_of_the_sample_is_flagged(name, template):
     path = template(name)
     over_the_sample = in_formualizer(path, OWN[name] | {"Paid!A5:F10": labelled(triangle(5))})

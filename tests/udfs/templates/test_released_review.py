@@ -10,6 +10,7 @@ from support import ECONOMY, labelled, poisson_square, row_of, run, sheet_values
 
 PREMIUM = xr.sample_vector("charpentier-premium")
 WEIGHED = {"MethodWeights": [*[[None]] * 4, [0.5, None, 0.5], [None, None, 1]]}
+pytestmark = pytest.mark.slow
 
 
 def book(size, seed=0):

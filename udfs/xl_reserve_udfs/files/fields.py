@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from xl_reserve.errors import InputError, LimitError
 from xl_reserve_udfs.cells.area import Column
 from xl_reserve_udfs.cells.values import MAX_CELLS
-from xl_reserve_udfs.files.sheet import MAX_ROWS
+from xl_reserve_udfs.files.sheet import MAX_COLUMNS, MAX_ROWS
 
 
 def split_by_csv(label: str, text: str, delimiter: str) -> list[Column]:
@@ -20,7 +20,10 @@ def split_by_csv(label: str, text: str, delimiter: str) -> list[Column]:
         rows.pop()
     elif len(rows[-1][-1].strip().splitlines()) > 1:
         raise InputError(f"{label} has a quotation mark in row {len(rows):,} that is never closed. Remove it.")
-    check_delimiters(label, len(rows) * (max(map(len, rows)) - 1))
+    width = max(map(len, rows))
+    check_delimiters(label, len(rows) * (width - 1))
+    if width > MAX_COLUMNS:
+        raise LimitError(f"{label} has too many columns to read (over {MAX_COLUMNS:,}). Keep only those needed.")
     return as_columns(rows)
 
 

@@ -83,7 +83,10 @@ def _findings(analysis: Analysis) -> list[Finding]:
         if text not in said:
             is_on_data = any(text.endswith(each) for each in on_the_data)
             found.append(Finding(DATA if is_on_data else WARNING if kind == "Warning" else ASSUMPTION, carriers, text))
-    return gravest_first(found)
+    # A warning on the data keeps its own words, as they name the option that mends the reading.
+    return [each for each in found if each.gravity == DATA] + gravest_first(
+        each for each in found if each.gravity != DATA
+    )
 
 
 def _case_and_ibnr(page: Page, analysis: Analysis) -> None:
@@ -94,7 +97,7 @@ def _case_and_ibnr(page: Page, analysis: Analysis) -> None:
         table = unpaid(inputs.triangle, inputs.incurred, analysis.booked).table()
     except InputError:  # The Methods sheet says why they do not line up.
         return
-    basis = "Chain ladder" if analysis.selected is None else "Selected"
+    basis = "On chain ladder" if analysis.selected is None else "On the selection"
     page.table(
         Table.of_rows(["Basis", *table.headings[1:7]], [[basis, *table.rows()[-1][1:7]]]), "Case reserves and IBNR"
     )
