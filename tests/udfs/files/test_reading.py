@@ -24,7 +24,8 @@ LISTING = [["Claim", "Accident date", "Payment date", "Amount"], *map(list, ROWS
 def reserve(tmp_path, *arguments):
     result = run("report", *arguments, "-o", tmp_path / "out.xlsx")
     assert result.exit_code == 0, result.stderr
-    return row_of(sheet_values(tmp_path / "out.xlsx")["Summary"], "Chain ladder")[1]
+    figures = [row for row in sheet_values(tmp_path / "out.xlsx")["Summary"] if len(row) > 2]
+    return row_of(figures, "Chain ladder")[1]
 
 
 def written(rows, number):

@@ -103,10 +103,8 @@ def test_the_selected_reserve_is_what_is_valued():
     timing = options(case, "tail_decay", "tail_years")
     flows = udfs.XLR_DISCOUNT(**shared, options=timing)
     value, level = total(flows, "Present value"), one(case, "level")
-    mean_and_error = [
-        ["Origin", "Reserve", "SE"],
-        *([name, value, one(case, "cv") * value] for name in (2007, "Total")),
-    ]
+    figures = [0, value, value, one(case, "cv") * value]
+    mean_and_error = [["Origin", "Latest", "Ultimate", "Reserve", "SE"], [2007, *figures], ["Total", *figures]]
     margins = udfs.XLR_MARGIN(mean_and_error, options=f"level={level}")
     check(
         case,

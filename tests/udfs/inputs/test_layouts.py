@@ -112,6 +112,9 @@ def test_newest_origin_on_top_gives_each_origin_the_same_numbers(function, label
             flipped[name] = value[::-1]
     options = "origin_months=12"
     clean, turned = call(function, inputs, options), call(function, inputs, options, **flipped)
+    if function.name == "XLR_ROLL_FORWARD":  # Today's column may have new origins, so its order cannot be assumed.
+        assert "label it and latest" in refused(turned)
+        return
     assert sorted(numbers_in(turned)) == pytest.approx(sorted(numbers_in(clean)))
     if labels and clean[0][0] == "Origin":
         assert {row[0]: numbers_in([row]) for row in turned[1:]} == {

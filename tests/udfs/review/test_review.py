@@ -105,7 +105,7 @@ def test_after_changes_the_ordinary_formulas_are_the_librarys_figures(review, ho
     assert ultimates[0] == pytest.approx(np.mean([each.ultimate[0] for each in list(methods.values())[:2]]))
     case = methods["Cape Cod"].latest.sum() - methods["Paid BF"].latest.sum()
     ibnr = ultimates.sum() - methods["Cape Cod"].latest.sum()
-    value = xr.discount(paid, [[1, 0.02], [2, 0.025], [3, 0.04]], ultimates=ultimates, **chosen).to_frame()
+    value = xr.discount(paid, [*CURVE, *[CURVE[-1]] * 20], ultimates=ultimates, **chosen).to_frame()
     expected = {
         "ULAE": 0.08 * (case / 2 + ibnr),
         "Present value": value["Present value"].iloc[-1],

@@ -17,7 +17,7 @@ from xl_reserve.reports.findings import (
     on_the_triangle,
 )
 from xl_reserve.reports.page import Page
-from xl_reserve.reports.sheets.common import draws_histogram, points_to_note, subtitle
+from xl_reserve.reports.sheets.common import draws_histogram, left_out, points_to_note, subtitle
 from xl_reserve.reports.style import NAVY, PALE
 from xl_reserve.tables import Table
 
@@ -43,8 +43,10 @@ def write(page: Page, analysis: Analysis) -> None:
     page.line(
         "Difference is from chain ladder. SE is the standard error; 5% and 95% are percentiles of the reserve.", "muted"
     )
-    if analysis.left_out:
-        page.line(f"Left out: {', '.join(analysis.left_out)}. The Audit sheet says what each needs.", "muted")
+    methods = ("Bornhuetter-Ferguson", "Benktander", "Cape Cod", "Clark's unified")
+    left_out(page, analysis, methods)
+    if others := [name for name in analysis.left_out if name not in methods]:
+        page.line(f"Left out: {', '.join(others)}. The Audit sheet says what each needs.", "muted")
 
     axis = {"num_format": page.amount, **({"min": 0} if reserves.min() >= 0 else {})}
     chart = new_chart(
@@ -82,7 +84,8 @@ def _findings(analysis: Analysis) -> list[Finding]:
     for carriers, kind, text in analysis.remarks("Warning", "Assumed"):
         if text not in said:
             is_on_data = any(text.endswith(each) for each in on_the_data)
-            found.append(Finding(DATA if is_on_data else WARNING if kind == "Warning" else ASSUMPTION, carriers, text))
+            gravity = WARNING if kind == "Warning" else ASSUMPTION
+            found.append(Finding(DATA if is_on_data else gravity, carriers, text))
     # A warning on the data keeps its own words, as they name the option that mends the reading.
     return [each for each in found if each.gravity == DATA] + gravest_first(
         each for each in found if each.gravity != DATA
