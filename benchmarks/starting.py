@@ -5,13 +5,14 @@ import subprocess
 import sys
 
 from common import print_row, print_setting, seconds
+from xl_reserve_udfs.addin.xlwings_module import WITHOUT_PANDAS
 
 BARE = "A bare import of xlwings"
 FIRST_FORMULA = "xl_reserve_udfs.XLR_MACK(xl_reserve_udfs.XLR_SAMPLE('raa'))"
 PROGRAMS = {
     BARE: "import xlwings",
     "A ribbon job's launcher": "import xl_reserve_udfs.jobs.launch",
-    "The first formula": f"@START@; import xl_reserve_udfs; {FIRST_FORMULA}",
+    "The first formula": f"import sys;{WITHOUT_PANDAS}import xl_reserve_udfs; {FIRST_FORMULA}",
 }
 
 

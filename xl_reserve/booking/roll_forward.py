@@ -107,7 +107,7 @@ def roll_forward(
         notes.append(assumed("The prior factors are volume-weighted averages. Give prior_factors if they differed."))
     prior_ages = prior.calendar.ages[prior.latest_column]
     if prior_ultimates is None:
-        ultimates = prior.latest / shares.at(prior_ages)
+        ultimates: Floats = prior.latest / shares.at(prior_ages)
         notes.append(assumed("The prior ultimates are chain ladder's. Give prior_ultimates if they differed."))
     else:
         ultimates = given_ultimates(prior, prior_ultimates, "prior_ultimates")

@@ -94,8 +94,8 @@ def ratio_method(
 
 
 def _added(shares: Triangle, base: Triangle, rule: Selection) -> tuple[Floats, list[Note]]:
-    moves, counts = changes(shares.values), np.ones(shares.ratios.shape)
-    counts: Floats
+    moves = changes(shares.values)
+    counts: Floats = np.ones(shares.ratios.shape)
     if (weights := rule.get("weights")) is not None:
         counts = link_pattern(base, weights=weights, factors=np.ones(moves.shape[1])).averages.given
     averaging: Any = {name: value for name, value in rule.items() if name in FigureAveraging.__optional_keys__}

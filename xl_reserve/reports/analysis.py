@@ -186,7 +186,7 @@ def analyse(inputs: Inputs) -> Analysis:
         )
     if not errors:
         left_out["Recommended range"] = left_out["Mack"]
-    methods = {
+    methods: dict[str, Reserves | None] = {
         "Chain ladder": ladder,
         "Recommended range": recommended,
         "Mack": errors,

@@ -97,17 +97,12 @@ def _ranges(page: Page, valued: ValuedReview) -> None:
             for result in (each.ranged, each.forecast)
         )
         selected = each.reserves.total_reserve
-        verdict = (
-            ""
-            if each.forecast is None
-            else "Below"
-            if selected < second[1]
-            else "Above"
-            if selected > second[2]
-            else "Inside"
-        )
+        verdict = ""
+        if each.forecast is not None:
+            verdict = "Below" if selected < second[1] else "Above" if selected > second[2] else "Inside"
         rows.append((each.line.name, selected, *own[1:], *second, verdict))
-    rows.append(("Total", valued.unpaid, *valued.quantiles(RANGE), sum(row[4] for row in rows), None, None, ""))
+    forecasts = np.array([row[4] for row in rows], dtype=float).sum()
+    rows.append(("Total", valued.unpaid, *valued.quantiles(RANGE), forecasts, None, None, ""))
     headings = ("Line", "Selected", "5%", "95%", "Forecast", "Forecast 5%", "Forecast 95%", "Selection is")
     page.table(Table.of_rows(headings, rows, total=True), "The selection beside the forecast")
     correlation = valued.review.correlation

@@ -98,6 +98,7 @@ def _checks(each: DrawnLine) -> str:
         f"ISERROR({abroad(booked.total('Unpaid'))})": "An ultimate has no value: look at the weights and the picks.",
         f"MIN({weights})<0": "A weight is negative.",
         f'COUNTIF({unpaid},"<-0.5")>0': "An ultimate is below what is paid.",
+        f'COUNTIF({abroad(booked.down("IBNR"))},"<-0.5")>0': "An ultimate is below incurred: is a paid tail lacking?",
         f'COUNTIF({abroad(booked.down("Case"))},"<0")>1': "Paid is above incurred for several origins.",
         f"COUNT({abroad(booked.down('Case'))})=0": "With no incurred, IBNR includes case reserves.",
         f'COUNTIF({abroad(reserve.inputs.down("Your loss ratio"))},">5")>0': "A loss ratio is above 500%.",
