@@ -54,7 +54,8 @@ def limit_notes(run: RunOff) -> list[Note]:
             warning("The book is sparse or short. On sparse books the 90% range has covered about three in four.")
         )
     own_sizes = book.latest(book.incurred) / book.shares()[1]
-    older, newer = (float(half.mean()) for half in np.array_split(own_sizes, 2))
+    half = (len(own_sizes) + 1) // 2
+    older, newer = own_sizes[:half].mean(), own_sizes[-half:].mean()
     if (book.premium == 1).all() and not 0.8 * older <= newer <= 1.25 * older:
         text = "The book has grown or shrunk, but without premium each origin is drawn towards its neighbours' size."
         notes.append(warning(f"{text} Give exposure."))

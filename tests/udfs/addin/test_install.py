@@ -34,7 +34,9 @@ def faults():
 
 
 def with_line_ends(text, system):
-    return text.replace("\n", "\r\n" if system == "win32" else "\n").encode()
+    return text.replace("\n", "\r\n" if system == "win32" else "\n").encode(
+        "mbcs" if sys.platform == "win32" else "utf-8"
+    )
 
 
 def configure(**settings):
