@@ -13,7 +13,9 @@ from typing import Any
 
 import numpy as np
 
-from xl_reserve.arrays import Floats
+from xl_reserve.arrays import Floats, Mask
+
+FOLDS = 5
 
 
 def seconds(contenders: Mapping[str, Callable[[], object]], rounds: int = 5) -> dict[str, float]:
@@ -59,6 +61,15 @@ def schedule_p() -> dict[str, Floats]:
     folder = Path(os.environ.get("XL_RESERVE_SHARED", Path(__file__).parents[2] / "shared"))
     data = pd.read_csv(folder / "data/clrd.csv.gz").sort_values(["edition", "line", "company", "accident_year", "lag"])
     return {name: data[name].to_numpy(float).reshape(-1, 10, 10) for name in data.columns if name != "line"}
+
+
+def positive_books(data: Mapping[str, Floats]) -> Mask:
+    """The squares whose known paid cells and premiums are all positive."""
+    return np.asarray(~(upper(data["paid"]) <= 0).any(axis=(1, 2)) & (data["premium"] > 0).all(axis=(1, 2)))
+
+
+def folds_of(companies: Floats) -> Floats:
+    return np.unique(companies, return_inverse=True)[1] % FOLDS * 1.0
 
 
 def upper(squares: Floats) -> Floats:

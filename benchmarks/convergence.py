@@ -9,7 +9,7 @@ import time
 from collections.abc import Callable
 
 import xl_reserve as xr
-from common import print_row, schedule_p, upper
+from common import positive_books, print_row, schedule_p, upper
 from xl_reserve.arrays import Floats
 from xl_reserve.models.fitting.model import Fitted
 
@@ -28,7 +28,7 @@ MODELS: dict[str, Callable[[Floats, Floats, Floats], Fitted]] = {
 
 if __name__ == "__main__":
     data = schedule_p()
-    kept = ~(upper(data["paid"]) <= 0).any(axis=(1, 2)) & (data["premium"] > 0).all(axis=(1, 2))
+    kept = positive_books(data)
     books = list(
         zip(upper(data["paid"][kept]), upper((data["incurred"] - data["bulk"])[kept]), data["premium"][kept, :, 0])
     )

@@ -10,13 +10,12 @@ import numpy as np
 from scipy import optimize, special, stats
 
 import xl_reserve
-from common import print_row, schedule_p, upper
+from common import folds_of, positive_books, print_row, schedule_p, upper
 from xl_reserve.arrays import Floats, Mask
 from xl_reserve.calibrated.limits import case_strength, seems_to_include_bulk
 from xl_reserve.calibrated.run_off import WIDENING, WITH_CASE, Book, Spread, WithCase, run_off
 from xl_reserve.uncertainty.distributions import JohnsonSU
 
-FOLDS = 5
 LEVELS = (np.arange(400) + 0.5) / 400
 FRAME = xl_reserve.Triangle(upper(np.ones((10, 10))), origin_months=12)
 # Round figures, so that no fold starts from constants that have seen it.
@@ -39,7 +38,7 @@ class Books:
     @classmethod
     def read(cls) -> "Books":
         data = schedule_p()
-        kept = ~(upper(data["paid"]) <= 0).any(axis=(1, 2)) & (data["premium"] > 0).all(axis=(1, 2))
+        kept = positive_books(data)
         paid, booked = upper(data["paid"][kept]), upper(data["incurred"][kept])
         incurred = booked - data["bulk"][kept]
         book = Book(FRAME, paid, np.maximum(incurred, paid), data["premium"][kept, :, 0])
@@ -136,7 +135,7 @@ def main() -> None:
     print(f"{len(actual)} books. The SD is widened by {WIDENING}.\n")
     print_row("", "Mean error", "CRPS", "90% range covers: small, middle, large")
     print_row(*["---"] * 4)
-    folds = np.unique(books.company, return_inverse=True)[1] % FOLDS * 1.0
+    folds = folds_of(books.company)
     for name, found in (
         ("Forecast, by folds of companies", held_out(books, folds)),
         ("Forecast, fitted on the other edition", held_out(books, books.edition)),

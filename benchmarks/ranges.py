@@ -13,14 +13,13 @@ import numpy as np
 from scipy import stats
 
 import xl_reserve
-from common import print_row, schedule_p, upper
+from common import FOLDS, folds_of, positive_books, print_row, schedule_p, upper
 from xl_reserve.arrays import Floats, Mask
 from xl_reserve.calibrated.recommended import Calibration
 from xl_reserve.uncertainty.approximations import level_of
 from xl_reserve.uncertainty.distributions import Distribution, JohnsonSU, Sample
 from xl_reserve.uncertainty.mack import Mack
 
-FOLDS = 5
 OLDEST = slice(1, 4)
 
 
@@ -39,12 +38,12 @@ class Books:
     @classmethod
     def read(cls) -> "Books":
         data = schedule_p()
-        kept = ~(upper(data["paid"]) <= 0).any(axis=(1, 2)) & (data["premium"] > 0).all(axis=(1, 2))
+        kept = positive_books(data)
         fits = [xl_reserve.mack(upper(square)) for square in data["paid"][kept]]
         actual = data["paid"][kept, :, -1] - [each.latest for each in fits]
         return cls(
             data["edition"][kept, 0, 0],
-            np.unique(data["company"][kept, 0, 0], return_inverse=True)[1] % FOLDS * 1.0,
+            folds_of(data["company"][kept, 0, 0]),
             data["premium"][kept, :, 0],
             fits,
             np.array([[*each.reserve, each.total_reserve] for each in fits]),

@@ -14,11 +14,11 @@ from xl_reserve.methods.selected import given_ultimates
 from xl_reserve.notes import Note, assumed, ignored, method, notes_column, on_origins, warning
 from xl_reserve.results import table
 from xl_reserve.tables import Table
-from xl_reserve.text import counted, some
+from xl_reserve.text import counted
 from xl_reserve.triangles.by_origin import origin_table, origin_vector
 from xl_reserve.triangles.dates import month_end
 from xl_reserve.triangles.diagonal import as_diagonal, is_column, latest_amounts
-from xl_reserve.triangles.naming import origin_names
+from xl_reserve.triangles.naming import some_origins
 from xl_reserve.triangles.provenance import guessed_years
 from xl_reserve.triangles.triangle import Triangle, TriangleLike
 from xl_reserve.triangles.views import TriangleResult
@@ -172,7 +172,7 @@ def _places(prior: Triangle, today: Triangle, notes: list[Note]) -> tuple[np.nda
     if (~same.any(axis=1) & (starts < old[-1])).any() or not same.any():
         raise InputError("latest has origins that do not line up with those of prior_triangle. Give the same periods.")
     if (gone := ~same.any(axis=0)).any():
-        names = some(origin_names(prior)[at] for at in np.flatnonzero(gone).tolist())
+        names = some_origins(prior, gone)
         notes.append(warning(f"Left out, as latest does not have them: {names}. Any reserve of theirs is not here."))
     return np.where(same.any(axis=1), same.argmax(axis=1), -1), starts
 

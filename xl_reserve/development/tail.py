@@ -74,8 +74,7 @@ def timed_tail(choice: Tail, factors: Floats, dev_months: int) -> tuple[float, F
         paid = (grown - 1) / (factor - 1)
         shares = np.diff(np.append(paid[paid < 1 - _LEFT_UNTIMED], 1.0), prepend=0.0)
         return factor, shares, [*notes, method("In cash flows, the tail is paid as the fitted factors fall due.")]
-    decay, years = choice.get("tail_decay", TAIL_DECAY), choice.get("tail_years", TAIL_YEARS)
-    shares, timing = tail_timing(factor, decay, years, dev_months)
+    shares, timing = tail_timing(factor, choice, dev_months)
     return factor, shares, notes + timing
 
 
@@ -108,16 +107,19 @@ def decay_shares(decay: float, years: float, steps_per_year: float) -> Floats:
     return -np.diff(unpaid)
 
 
+def _chosen_rule(choice: Tail) -> tuple[float, float]:
+    decay = checks.positive("tail_decay", choice.get("tail_decay", TAIL_DECAY), 1)
+    return decay, checks.positive("tail_years", choice.get("tail_years", TAIL_YEARS), 100)
+
+
 def chosen_decay(choice: Tail, dev_months: int) -> Floats:
     """``decay_shares`` under the user's tail_decay and tail_years."""
-    decay = checks.positive("tail_decay", choice.get("tail_decay", TAIL_DECAY), 1)
-    years = checks.positive("tail_years", choice.get("tail_years", TAIL_YEARS), 100)
-    return decay_shares(decay, years, 12 / dev_months)
+    return decay_shares(*_chosen_rule(choice), 12 / dev_months)
 
 
-def tail_timing(tail: float, decay: float, years: float, dev_months: int) -> tuple[Floats, list[Note]]:
+def tail_timing(tail: float, choice: Tail, dev_months: int) -> tuple[Floats, list[Note]]:
     """The share of the tail that falls in each period after the last age."""
-    decay, years = checks.positive("tail_decay", decay, 1), checks.positive("tail_years", years, 100)
+    decay, years = _chosen_rule(choice)
     if tail == 1:
         return np.empty(0), []
     text = (

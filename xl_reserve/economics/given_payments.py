@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from xl_reserve import checks
 from xl_reserve.arrays import Floats, divide
 from xl_reserve.development.pattern import Pattern, Selection
-from xl_reserve.development.tail import TAIL_DECAY, TAIL_YEARS, tail_timing
+from xl_reserve.development.tail import tail_timing
 from xl_reserve.errors import InputError
 from xl_reserve.methods.chain_ladder import chain_payments
 from xl_reserve.methods.reserves import Reserves
@@ -65,8 +65,7 @@ def _from_completed(pattern: Pattern, projection: Square, selection: Selection, 
         raise InputError(f"projection has a blank future cell for origin {spell(origin)}. Give a completed triangle.")
     if not projection.ends_in_ultimate:
         return payments
-    decay, years = selection.get("tail_decay", TAIL_DECAY), selection.get("tail_years", TAIL_YEARS)
-    shares, timing = tail_timing(np.inf, decay, years, triangle.dev_months)
+    shares, timing = tail_timing(np.inf, selection, triangle.dev_months)
     notes += timing
     return np.hstack([payments[:, :-1], payments[:, -1:] * shares])
 

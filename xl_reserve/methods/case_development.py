@@ -22,7 +22,7 @@ from xl_reserve.tables import Table
 from xl_reserve.text import some, spell
 from xl_reserve.triangles.by_origin import grid_table, origin_table, origin_vector
 from xl_reserve.triangles.diagonal import latest_amounts
-from xl_reserve.triangles.naming import origin_names, step_names
+from xl_reserve.triangles.naming import some_origins, step_names
 from xl_reserve.triangles.triangle import TriangleLike, alongside, as_triangle
 from xl_reserve.triangles.views import TriangleResult
 
@@ -160,7 +160,7 @@ def case_factor(case: TriangleLike, paid_ldf: ArrayLike, incurred_ldf: ArrayLike
     open_ = triangle.latest != 0
     refuse_origins(triangle, open_ & ~((paid > 0) & (incurred > 0)), "An LDF is blank or not positive", "Fill it in.")
     if (wrong := open_ & (paid <= incurred)).any():
-        origins = some(origin_names(triangle)[at] for at in np.flatnonzero(wrong).tolist())
+        origins = some_origins(triangle, wrong)
         raise MethodError(
             f"paid_ldf is not above incurred_ldf for origin {origins}, so its case reserve has no factor."
         )

@@ -8,9 +8,9 @@ from xl_reserve.development.pattern import Pattern
 from xl_reserve.errors import InputError
 from xl_reserve.methods.reserves import Columns, Reserves
 from xl_reserve.notes import Note, assumed, method, on_origins, warning
-from xl_reserve.text import some, spell
+from xl_reserve.text import spell
 from xl_reserve.triangles.by_origin import origin_vector
-from xl_reserve.triangles.naming import origin_names
+from xl_reserve.triangles.naming import some_origins
 from xl_reserve.triangles.triangle import Triangle
 
 PATTERNS = ("chain ladder", "fitted")
@@ -78,8 +78,7 @@ def positive_exposure(triangle: Triangle, exposure: ArrayLike | None, remedy: st
 
 def refuse_origins(triangle: Triangle, wrong: np.ndarray | np.bool_, fault: str, remedy: str) -> None:
     if wrong.any():
-        names = origin_names(triangle)
-        raise InputError(f"{fault} for origin {some(names[i] for i in np.flatnonzero(wrong).tolist())}. {remedy}")
+        raise InputError(f"{fault} for origin {some_origins(triangle, wrong)}. {remedy}")
 
 
 def checked_elr(triangle: Triangle, elr: ArrayLike) -> Floats:

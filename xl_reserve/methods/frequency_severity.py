@@ -19,9 +19,9 @@ from xl_reserve.methods.selected import Timed, given_ultimates, timing_pattern
 from xl_reserve.notes import Note, assumed, ignored, method, on_origins, warning
 from xl_reserve.results import table
 from xl_reserve.tables import Table
-from xl_reserve.text import counted, some
+from xl_reserve.text import counted
 from xl_reserve.triangles.by_origin import grid_table
-from xl_reserve.triangles.naming import origin_names
+from xl_reserve.triangles.naming import some_origins
 from xl_reserve.triangles.provenance import guessed_years
 from xl_reserve.triangles.triangle import Triangle, TriangleLike, alongside, as_triangle
 
@@ -131,7 +131,7 @@ def frequency_severity(
             notes += guessed_years(triangle)
 
     if (unknown := np.isnan(cost) & ((claims != 0) | (triangle.latest != 0))).any():
-        origins = some(origin_names(triangle)[at] for at in np.flatnonzero(unknown).tolist())
+        origins = some_origins(triangle, unknown)
         raise MethodError(f"The latest count is 0 for origin {origins}. Give exposure, and cover it by exposure_last.")
     notes += on_origins(np.isnan(cost), warning("It has no claims yet, and gets no reserve. Give exposure for it."))
     return FrequencySeverity.spread_over(

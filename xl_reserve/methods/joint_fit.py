@@ -9,7 +9,7 @@ import numpy as np
 from xl_reserve.arrays import Floats, cancels, divide
 from xl_reserve.development.given import Rounding
 from xl_reserve.development.pattern import Pattern, Selection
-from xl_reserve.development.tail import TAIL_DECAY, TAIL_YEARS, tail_timing, timed_tail
+from xl_reserve.development.tail import tail_timing, timed_tail
 from xl_reserve.errors import InputError, MethodError
 from xl_reserve.keywords import refuse_unknown
 from xl_reserve.notes import Note, assumed, method
@@ -87,6 +87,5 @@ def fitted_pattern(triangle: Triangle, shares: Floats, selection: Selection, tai
     if tail is None:
         tail, tail_shares, found = timed_tail(selection, factors, triangle.dev_months)
     else:
-        decay, years = selection.get("tail_decay", TAIL_DECAY), selection.get("tail_years", TAIL_YEARS)
-        tail_shares, found = tail_timing(tail, decay, years, triangle.dev_months)
+        tail_shares, found = tail_timing(tail, selection, triangle.dev_months)
     return Pattern(triangle, factors, tail, tail_shares, notes + found)

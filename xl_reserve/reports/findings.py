@@ -65,3 +65,9 @@ def on_the_selection(
     laws = {"the forecast's": forecast, "chain ladder's": around_ladder}
     notes = [note for whose, each in laws.items() if each for note in outside_notes(reserve, each.total_law, whose)]
     return [Finding(RESERVE, subject, note.text) for note in notes]
+
+
+def place_in_range(reserve: float, low: float, high: float) -> str:
+    if reserve < low:
+        return "Below"
+    return "Above" if reserve > high else "Inside"

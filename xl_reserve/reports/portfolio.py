@@ -14,6 +14,7 @@ from xl_reserve.calibrated.sampler import outside_notes
 from xl_reserve.errors import MethodError, ReserveError
 from xl_reserve.keywords import accepted
 from xl_reserve.reports.analysis import RANGE
+from xl_reserve.reports.findings import place_in_range
 from xl_reserve.reports.page import Page
 from xl_reserve.reports.sheets.common import draws_histogram, without
 from xl_reserve.reports.workbook import workbook_bytes
@@ -171,8 +172,8 @@ class Portfolio:
                 second = (
                     [each.forecast.mean, *each.forecast.quantiles(np.array(RANGE))] if each.forecast else [np.nan] * 3
                 )
-                verdict = "Below" if unpaid < second[1] else "Above" if unpaid > second[2] else "Inside"
-                rows.append((each.name, each.case, ibnr, unpaid, *second, verdict if each.forecast else ""))
+                verdict = place_in_range(unpaid, second[1], second[2]) if each.forecast else ""
+                rows.append((each.name, each.case, ibnr, unpaid, *second, verdict))
         total = ("Total", *np.array([row[1:5] for row in rows], dtype=float).sum(axis=0), None, None, "")
         headings = ("Segment", "Case", "IBNR", "Unpaid", "Forecast", "Forecast 5%", "Forecast 95%", "Unpaid is")
         return Table.of_rows(headings, [*rows, total], total=True)

@@ -9,6 +9,7 @@ from xl_reserve.arrays import divide
 from xl_reserve.methods.unpaid import split
 from xl_reserve.reports.analysis import RANGE
 from xl_reserve.reports.charts import fill, new_chart
+from xl_reserve.reports.findings import place_in_range
 from xl_reserve.reports.page import Page
 from xl_reserve.reports.review_lines import ValuedLine, ValuedReview
 from xl_reserve.reports.sheets.common import draws_histogram, points_to_note, without
@@ -97,9 +98,7 @@ def _ranges(page: Page, valued: ValuedReview) -> None:
             for result in (each.ranged, each.forecast)
         )
         selected = each.reserves.total_reserve
-        verdict = ""
-        if each.forecast is not None:
-            verdict = "Below" if selected < second[1] else "Above" if selected > second[2] else "Inside"
+        verdict = "" if each.forecast is None else place_in_range(selected, second[1], second[2])
         rows.append((each.line.name, selected, *own[1:], *second, verdict))
     forecasts = np.array([row[4] for row in rows], dtype=float).sum()
     rows.append(("Total", valued.unpaid, *valued.quantiles(RANGE), forecasts, None, None, ""))

@@ -2,15 +2,23 @@
 
 from collections.abc import Sequence
 
+import numpy as np
+
 from xl_reserve.arrays import Mask
 from xl_reserve.tables import Label
-from xl_reserve.text import spell
+from xl_reserve.text import some, spell
 from xl_reserve.triangles.calendar import named_origins
 from xl_reserve.triangles.triangle import Triangle
 
 
 def origin_names(triangle: Triangle) -> Sequence[Label]:
     return named_origins(triangle.origins, triangle.calendar)
+
+
+def some_origins(triangle: Triangle, chosen: Mask | np.bool_) -> str:
+    """The first few of them, for a message."""
+    names = origin_names(triangle)
+    return some(names[at] for at in np.flatnonzero(chosen).tolist())
 
 
 def step_name(triangle: Triangle, column: int) -> str:

@@ -128,7 +128,6 @@ def test_the_wizard_is_given_help_for_every_argument(excel):
     ]
 
 
-@pytest.mark.xfail(strict=True, reason="XLR_ULAE and XLR_CASE_FACTOR name an argument case, which VBA reserves")
 def test_xlwings_own_generator_accepts_our_functions(xlwings, modules):
     def signatures(source):
         return {

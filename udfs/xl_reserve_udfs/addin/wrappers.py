@@ -55,8 +55,7 @@ def ribbon() -> str:
 
 def _wrapper(function: Function) -> str:
     """Every argument is optional to VBA, so that a missing one gets our message and not a bare error."""
-    # Case is one of VBA's own words.
-    names = ["case_reserves" if argument.name == "case" else argument.name for argument in function.arguments]
+    names = [argument.vba_name for argument in function.arguments]
     return (
         f"Public Function {function.name}({', '.join(f'Optional {name}' for name in names)})\n"
         f"Attribute {function.name}.VB_Description = {_text(function.help)}\n"

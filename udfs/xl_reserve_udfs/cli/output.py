@@ -66,6 +66,10 @@ def row_filter(where: Sequence[str]) -> dict[str, str]:
     return conditions
 
 
+def segment_headings(segment: str | None) -> list[str]:
+    return [name.strip() for name in segment.split(",")] if segment else []
+
+
 def decimal_in(options: str | None) -> str | None:
     """The decimal mark among options, which is needed before a text file can be opened."""
     match = re.search(r"decimal\s*=\s*(point|comma)", options or "", re.I)

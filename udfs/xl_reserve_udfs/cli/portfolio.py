@@ -6,7 +6,7 @@ import click
 
 from xl_reserve_udfs.cells.numbers import is_number
 from xl_reserve_udfs.cells.values import Grid
-from xl_reserve_udfs.cli.output import as_text, listing_headings, progress, report_options, row_filter
+from xl_reserve_udfs.cli.output import as_text, listing_headings, progress, report_options, row_filter, segment_headings
 from xl_reserve_udfs.cli.review import report_on
 from xl_reserve_udfs.files.opening import open_source
 from xl_reserve_udfs.files.saving import check_target, marked, write_whole
@@ -60,7 +60,7 @@ def portfolio(
         None if correlation is None else [[correlation]] if is_number(correlation) else source.read(correlation)
     )
     sheets, remarks = visible_sheets(source, (CORRELATION_SHEET, str(correlation).casefold()))
-    segments = [name.strip() for name in segment.split(",")] if segment else []
+    segments = segment_headings(segment)
     books = books_in(sheets, segments, listing_headings(columns), row_filter(where))
     with progress(quiet=quiet):
         found = run_portfolio(f"Portfolio: {file.stem}", books, matrix, [[options]], as_at=as_at, remarks=remarks)

@@ -7,7 +7,15 @@ import click
 from xl_reserve.errors import InputError
 from xl_reserve.reports.review_lines import Review, ValuedReview
 from xl_reserve.text import counted, some
-from xl_reserve_udfs.cli.output import as_text, decimal_in, listing_headings, progress, report_options, row_filter
+from xl_reserve_udfs.cli.output import (
+    as_text,
+    decimal_in,
+    listing_headings,
+    progress,
+    report_options,
+    row_filter,
+    segment_headings,
+)
 from xl_reserve_udfs.files.opening import open_source
 from xl_reserve_udfs.files.saving import check_target, marked, write_whole
 from xl_reserve_udfs.formulas.show import cells
@@ -54,7 +62,7 @@ def review(
     last = previous_review(previous) if previous else None
     sheets, remarks = visible_sheets(source)
     wanted = Wanted(reading_options([[options]]), listing_headings(columns), row_filter(where), as_at)
-    segments = [name.strip() for name in segment.split(",")] if segment else []
+    segments = segment_headings(segment)
     with progress(quiet=quiet):
         content = content_of(title or f"Reserve review: {file.stem}", sheets, wanted, segments, remarks)
         if last:

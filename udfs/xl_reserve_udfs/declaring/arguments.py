@@ -28,6 +28,11 @@ class Argument:
     options: tuple[str, ...] = ()
     may_be_blank: bool = False  # Even where the argument is required.
 
+    @property
+    def vba_name(self) -> str:
+        """Case is one of VBA's own words."""
+        return "case_reserves" if self.name == "case" else self.name
+
 
 def triangle_argument(name: str, help: str) -> Argument:
     return Argument(name, help, read_triangle, TRIANGLE_OPTIONS)

@@ -36,5 +36,7 @@ def registered(function: Function) -> Callable[..., Answer]:
     for argument in function.arguments:
         # Without err_to_str, xlwings hands over an error cell as a blank.
         udf = xlwings.arg(argument.name, doc=argument.help, ndim=2, err_to_str=True)(udf)
+        if hasattr(udf, "__xlfunc__"):  # Only on Windows, where xlwings' Import Functions writes VBA from it.
+            udf.__xlfunc__["argmap"][argument.name]["name"] = argument.vba_name
     # This decorator must come last, as the others reset what it records.
     return xlwings.func(category=CATEGORY, call_in_wizard=not function.simulates)(udf)

@@ -7,7 +7,7 @@ from xl_reserve.development.interpolation import SharesByAge
 from xl_reserve.development.pattern import link_pattern
 from xl_reserve.errors import InputError, ReserveError
 from xl_reserve.text import some, spell
-from xl_reserve.triangles.naming import origin_names, step_names
+from xl_reserve.triangles.naming import origin_names, some_origins, step_names
 from xl_reserve.triangles.triangle import Triangle
 from xl_reserve_udfs.inputs.vectors import label_keys
 from xl_reserve_udfs.reader.vocabulary import plain
@@ -76,9 +76,9 @@ def _carry_line(line: Line, last: SavedLine) -> list[str]:
     choices.ulae_ratio, choices.opinion = last.choices.ulae_ratio, last.choices.opinion
     if not kept.all() and not np.isnan(last.choices.elr[-1]):
         choices.elr[~kept] = last.choices.elr[-1]
-        said.append(f"The loss ratio of {_origins(now, ~kept)} is that of the last review's newest origin.")
+        said.append(f"The loss ratio of {some_origins(now, ~kept)} is that of the last review's newest origin.")
     if (typed := ~np.isnan(choices.own)).any():
-        said.append(f"Your own ultimates are kept for {_origins(now, typed)}. Check them against the new data.")
+        said.append(f"Your own ultimates are kept for {some_origins(now, typed)}. Check them against the new data.")
     _weights(line, last, choices, said)
 
     prior = {"Ultimate": by_label(last.ultimates), "Earned": by_label(last.earned)}
@@ -93,10 +93,6 @@ def _carry_line(line: Line, last: SavedLine) -> list[str]:
 
 def _ages(triangle: Triangle) -> Floats:
     return triangle.calendar.ages[triangle.latest_column]
-
-
-def _origins(triangle: Triangle, chosen: np.ndarray) -> str:
-    return some(origin_names(triangle)[at] for at in np.flatnonzero(chosen).tolist())
 
 
 def _shares(last: SavedLine, basis: str) -> SharesByAge:
@@ -162,5 +158,6 @@ def _weights(line: Line, last: SavedLine, choices: Choices, said: list[str]) -> 
     choices.weight_reasons = [reasons[row] if carried else "" for row, carried in zip(nearest, usable)]
     if not usable.all():
         said.append(
-            f"The weights of {_origins(line.paid, ~usable)} start afresh, as a method that had weight lacks an input."
+            f"The weights of {some_origins(line.paid, ~usable)} start afresh, "
+            "as a method that had weight lacks an input."
         )
