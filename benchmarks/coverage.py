@@ -13,7 +13,7 @@ import numpy as np
 import xl_reserve as xr
 from common import print_row, upper
 from xl_reserve.arrays import Floats
-from xl_reserve.models.paid_incurred import pattern
+from xl_reserve.models.paid_incurred.joint import pattern
 from xl_reserve.results import Result
 
 Trial = Callable[[np.random.Generator], tuple[Result, float]]  # A fit to one book, and what that book went on to pay.
@@ -137,6 +137,11 @@ ROWS: dict[str, tuple[Trial, int]] = {
     "Regression": (on(mack_square, xr.regression, sims=1000), 300),
     "Paid and incurred": (paid_incurred, 100),
     "Paid and incurred, with exposure": (partial(paid_incurred, exposure=PREMIUM), 100),
+    "Paid and incurred, bootstrap": (partial(paid_incurred, distribution="bootstrap", refits=200), 100),
+    "Paid and incurred, with exposure, bootstrap": (
+        partial(paid_incurred, exposure=PREMIUM, distribution="bootstrap", refits=200),
+        100,
+    ),
     "CSR": (on(settlement_square, xr.csr, exposure=PREMIUM, sims=2000), 100),
     "Collective": (on(beta_square, xr.collective, exposure=PREMIUM, elr=0.7, sims=2000), 100),
     "Reform": (on(run_off_square, xr.reform, first_year=None, max_age=10, sims=1000), 100),

@@ -51,7 +51,7 @@ from xl_reserve.models.glm.search import glm_search
 from xl_reserve.models.growth import growth
 from xl_reserve.models.hayne import hayne
 from xl_reserve.models.hierarchical.method import hierarchical
-from xl_reserve.models.paid_incurred import paid_incurred
+from xl_reserve.models.paid_incurred.method import paid_incurred
 from xl_reserve.models.reduced import reduced
 from xl_reserve.models.regression.method import regression
 from xl_reserve.models.trends.method import ptf, ptf_joint

@@ -21,6 +21,7 @@ from xl_reserve.methods.london import london
 from xl_reserve.methods.munich import munich
 from xl_reserve.methods.reserves import Reserves
 from xl_reserve.methods.separation import separation
+from xl_reserve.models.fitting.impacts import FREEDOM_HELP, IMPACT_HELP, STATISTICS_HELP, bumped, impact_statistics
 from xl_reserve.models.unified import unified
 from xl_reserve.notes import Note, assumed, warning
 from xl_reserve.results import table
@@ -28,7 +29,7 @@ from xl_reserve.tables import Table
 from xl_reserve.text import some
 from xl_reserve.triangles.by_origin import grid_table
 from xl_reserve.triangles.naming import cell_name
-from xl_reserve.triangles.triangle import Triangle, TriangleLike, as_triangle
+from xl_reserve.triangles.triangle import TriangleLike, as_triangle
 from xl_reserve.triangles.views import TriangleResult
 from xl_reserve.uncertainty.batches import afford_refits
 
@@ -59,26 +60,17 @@ class Impact(TriangleResult):
 
     default_table = "Impact"
 
-    @table("Impact", "The change in the total reserve for one more unit paid in each cell.")
+    @table("Impact", IMPACT_HELP)
     def _impact(self) -> Table:
         return grid_table(self.triangle, self.impact)
 
-    @table("Degrees of freedom", "How far each cell pulls its own fitted value: 1 means that it is fitted exactly.")
+    @table("Degrees of freedom", FREEDOM_HELP)
     def _freedom(self) -> Table:
         return grid_table(self.triangle, self.freedom)
 
-    @table("Statistics", "The largest impact, the cells beyond 2 and 4, and the effective number of parameters.")
+    @table("Statistics", STATISTICS_HELP)
     def _statistics(self) -> Table:
-        sizes, first = np.abs(self.impact), self.freedom[:, 0]
-        conditioned = np.allclose(first[~np.isnan(first)], 1)  # The first age is then given, not fitted.
-        rows = [
-            ("Reserve", self.total_reserve),
-            ("Largest impact", self.impact.flat[np.nanargmax(sizes)]),
-            ("Cells beyond 2", int((sizes > 2).sum())),
-            ("Cells beyond 4", int((sizes > 4).sum())),
-            ("Degrees of freedom", np.nansum(self.freedom[:, int(conditioned) :])),
-        ]
-        return Table.of_rows(("Statistic", "Value"), rows)
+        return impact_statistics(self.total_reserve, self.impact, self.freedom)
 
 
 def impact(
@@ -117,7 +109,7 @@ def impact(
     effects = np.full((2, *triangle.shape), np.nan)
     for origin, age in cells:
         step = 1e-4 * sizes[origin, age] or floor
-        up, down = (call(_bumped(triangle, origin, age, change), *inputs, **keywords) for change in (step, -step))
+        up, down = (call(bumped(triangle, origin, age, change), *inputs, **keywords) for change in (step, -step))
         fitted = up.fitted_increments()[origin, age] - down.fitted_increments()[origin, age]
         effects[:, origin, age] = (up.total_reserve - down.total_reserve) / (2 * step), fitted / (2 * step)
 
@@ -139,9 +131,3 @@ def impact(
     return Impact(
         triangle=triangle, notes=tuple(notes), impact=effects[0], freedom=effects[1], total_reserve=base.total_reserve
     )
-
-
-def _bumped(triangle: Triangle, origin: int, age: int, change: float) -> Triangle:
-    values = triangle.values.copy()
-    values[origin, age:] += change
-    return triangle.with_values(values)

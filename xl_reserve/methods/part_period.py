@@ -16,7 +16,7 @@ from xl_reserve.keywords import accepted
 from xl_reserve.methods.reserves import Reserves
 from xl_reserve.notes import Note, assumed, ignored, on_origins, warning
 from xl_reserve.text import percent
-from xl_reserve.triangles.by_origin import origin_vector
+from xl_reserve.triangles.by_origin import exposure_columns, origin_vector
 from xl_reserve.triangles.diagonal import as_diagonal, is_column
 from xl_reserve.triangles.remarks import WHOLE_PERIOD
 from xl_reserve.triangles.triangle import Triangle, as_triangle
@@ -112,7 +112,7 @@ def _with_keywords(method: Callable[..., _R], *, reads_share: bool) -> Callable[
 def _projected(
     method: Callable[..., _R], given: dict[str, Any], first: str, rule: dict[str, Any], reads_share: bool
 ) -> _R:
-    """``first`` names the method's triangle. A joint model has several, and is only cut afterwards."""
+    """``first`` names the method's triangle. A joint model has several, and may have an exposure for each."""
     if first != "triangles":
         triangle = given[first] = as_triangle(given[first])
         if is_column(triangle) and given.get("factors") is not None:
@@ -121,8 +121,13 @@ def _projected(
         if cut and reads_share:
             given[first] = replaced(triangle, earned=share)
         elif cut and given.get("exposure") is not None and share.min() < 1:
-            whole = origin_vector(triangle, "exposure", given["exposure"]) / share
-            given["exposure"] = whole[triangle.as_given.order]
+            given["exposure"] = _whole_exposure(triangle, given["exposure"], share)
+    elif len(given[first]) and given.get("exposure") is not None:
+        triangle = as_triangle(given[first][0])
+        share, cut = earned_share(triangle, **rule)
+        if cut:
+            columns = [_whole_exposure(triangle, each, share) for each in exposure_columns(given["exposure"])]
+            given["exposure"] = np.transpose(columns)
     result = method(**given)
     if not rule and result.triangle.calendar.ages[0] >= result.triangle.origin_months:
         return result
@@ -140,6 +145,10 @@ def _projected(
     if not reads_share:
         result = result.cut_to(share, result.reserve - unearned)
     return _described(result, share, had_exposure=given.get("exposure") is not None).with_notes(unused)
+
+
+def _whole_exposure(triangle: Triangle, earned: ArrayLike, share: Floats) -> Floats:
+    return (origin_vector(triangle, "exposure", earned) / share)[triangle.as_given.order]
 
 
 def _described(result: _R, share: Floats, *, had_exposure: bool) -> _R:

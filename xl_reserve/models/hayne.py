@@ -1,22 +1,35 @@
 """Hayne's (2008) incremental averages: normal, of mean alpha(age) tau^origin and variance e^kappa |mean|^2p / E."""
 
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from xl_reserve import checks
 from xl_reserve.arrays import Floats, Mask, divide, fit_line
 from xl_reserve.errors import MethodError
 from xl_reserve.methods.expected import positive_exposure
 from xl_reserve.methods.part_period import within_period
-from xl_reserve.models.fitting.model import DrawnModel, Independent, Sampler, modelled, parameter_table, power_bounds
+from xl_reserve.models.fitting.model import (
+    DrawnModel,
+    Independent,
+    Sampler,
+    given_growth,
+    modelled,
+    parameter_table,
+    power_bounds,
+)
 from xl_reserve.notes import Note, assumed, method, warning
-from xl_reserve.text import spell
+from xl_reserve.results import table
+from xl_reserve.tables import Table
+from xl_reserve.text import percent, spell
+from xl_reserve.triangles.by_origin import origin_table
 from xl_reserve.triangles.provenance import guessed_years
 from xl_reserve.triangles.triangle import TriangleLike
 from xl_reserve.uncertainty.batches import SEED, SIMS, Simulation
 from xl_reserve.uncertainty.correlation import matrix_root
+from xl_reserve.uncertainty.distributions import Sample
+from xl_reserve.uncertainty.simulated import scaled_draws
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,6 +82,31 @@ class _Averages:
         return point, covariance, False
 
 
+class Hayne(DrawnModel):
+    _draw_cells: Callable[[np.random.Generator, int, Mask], Floats]
+
+    @table(
+        "Next year",
+        "The payments of the next twelve months: their mean and process SD, and the simulated SD and percentiles.",
+        levels=True,
+    )
+    def _next_year(self, levels: Floats) -> Table:
+        periods = self._periods()[0]
+        cells = (periods >= 0) & (periods < max(12 // self.triangle.dev_months, 1))
+        scale = np.ones(len(cells)) if self._scale is None else self._scale
+        means = (self.step_payments() * cells[:, 1:]).sum(axis=1)
+        process = self._forecast.by_origin(cells * scale[:, None]).process
+        sampler = replace(self._sampler, draw=lambda rng, count: self._draw_cells(rng, count, cells))
+        samples = [Sample(row) for row in scaled_draws(sampler.draws, scale)]
+        columns = {
+            "Payment": np.append(means, means.sum()),
+            "Process SD": np.sqrt(process),
+            "SD": np.array([each.sd for each in samples]),
+            **dict(zip(map(percent, levels), np.array([each.quantiles(levels) for each in samples]).T)),
+        }
+        return origin_table(self.triangle, {name: (column[:-1], column[-1]) for name, column in columns.items()})
+
+
 @within_period
 def hayne(
     triangle: TriangleLike,
@@ -79,7 +117,7 @@ def hayne(
     distribution: str = "lognormal",
     sims: int = SIMS,
     seed: int = SEED,
-) -> DrawnModel:
+) -> Hayne:
     """``exposure`` is the ultimate claim count, or another volume. The paper's p is half of ``variance_power``."""
     simulation, triangle, powers = Simulation.checked(sims, seed), modelled(triangle), power_bounds(variance_power)
     volume = positive_exposure(triangle, exposure, "Give each origin's claim count or volume.")
@@ -92,7 +130,7 @@ def hayne(
     model = _Averages(averages[:, live] / unit, known, volume / size, years)
 
     with np.errstate(all="ignore"):
-        point, covariance, converged, notes = _estimate(model, _given_growth(trend), powers)
+        point, covariance, converged, notes = _estimate(model, given_growth(trend), powers)
         (means, variances), slopes = model.moments(point), model.slopes(point)[0]
 
     def amounts(grid: Floats, power: int = 1) -> Floats:
@@ -100,11 +138,11 @@ def hayne(
         full[:, live] = grid
         return (full.T * (unit * volume) ** power).T
 
-    future, root = triangle.future_cells()[:, live], matrix_root(covariance)
+    future, root = triangle.future_cells(), matrix_root(covariance)
 
-    def draw(rng: np.random.Generator, count: int) -> Floats:
+    def draw(rng: np.random.Generator, count: int, cells: Mask = future) -> Floats:
         centres, spreads = (
-            (future * each).sum(axis=2)
+            (cells[:, live] * each).sum(axis=2)
             for each in model.moments(point + rng.standard_normal((count, len(point))) @ root)
         )
         return (unit * volume * rng.normal(centres, np.sqrt(spreads))).T
@@ -120,7 +158,7 @@ def hayne(
         notes.append(warning("Without an exposure, growth in the business is read as inflation."))
     residuals, likelihood = np.full(triangle.shape, np.nan), -model.objective(point) - known.sum() * np.log(unit)
     residuals[:, live] = divide(model.averages - means, np.sqrt(variances))
-    return DrawnModel.from_forecast(
+    return Hayne.from_forecast(
         triangle,
         amounts(means),
         Independent(amounts(variances, 2), amounts(slopes), covariance),
@@ -130,15 +168,9 @@ def hayne(
         _residuals=residuals,
         _statistics={"Log-likelihood": likelihood, "AIC": 2 * ((errors > 0).sum() - likelihood)},
         family=distribution,
-        _sampler=Sampler(simulation, draw, len(volume), future.size),
+        _sampler=Sampler(simulation, draw, len(volume), known.size),
+        _draw_cells=draw,
     )
-
-
-def _given_growth(trend: float | str) -> float | None:
-    if isinstance(trend, str):
-        checks.choice("trend, unless it is a number,", trend, ["estimate"])
-        return None
-    return float(np.log1p(checks.rate("trend", trend, -0.9)))
 
 
 def _estimate(

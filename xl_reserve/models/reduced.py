@@ -1,7 +1,7 @@
 """Venter and Tampubolon's (2008) reduced model: level x share x diagonal, with parameters that cells have in common."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
@@ -10,12 +10,13 @@ from xl_reserve.arrays import Floats, divide
 from xl_reserve.errors import InputError, MethodError
 from xl_reserve.methods.part_period import within_period
 from xl_reserve.models.fitting.error_models import ERROR_MODELS, Errors
+from xl_reserve.models.fitting.impacts import Pulls, WithImpacts, small_steps
 from xl_reserve.models.fitting.model import Independent, Model, modelled, parameter_table, power_bounds
-from xl_reserve.models.fitting.optimiser import jacobian, minimise
+from xl_reserve.models.fitting.optimiser import Optimum, jacobian, minimise
 from xl_reserve.notes import method
 from xl_reserve.text import counted, spell
 from xl_reserve.triangles.naming import cell_name
-from xl_reserve.triangles.triangle import TriangleLike
+from xl_reserve.triangles.triangle import Triangle, TriangleLike
 
 _PART = r"([-+]?)\s*(\w+)\s*(?:/\s*([1-9]\d?))?\s*"
 _EACH = {"origin_levels": "origin", "age_shares": "age", "calendar_effects": "past diagonal"}
@@ -42,6 +43,13 @@ def _mapping(name: str, given: Sequence[object] | None, own: Sequence[object]) -
     return np.reshape(list(columns.values()), (-1, len(own))).T, list(columns)
 
 
+class Reduced(Model, WithImpacts):
+    _pulls: Pulls
+
+    def _paid_pulls(self) -> Pulls:
+        return self._pulls
+
+
 @within_period
 def reduced(
     triangle: TriangleLike,
@@ -53,7 +61,7 @@ def reduced(
     variance_power: float | str = 1.0,
     distribution: str = "lognormal",
     as_published: bool = False,
-) -> Model:
+) -> Reduced:
     """Name each origin's level and each age's share; equal names share a parameter. Shares are scaled to add to 1.
 
     A diagonal with the effect "c" or "-c" is multiplied by 1 + c or 1 - c. Future diagonals have none.
@@ -104,8 +112,12 @@ def reduced(
     )
     reach = np.where(np.arange(ends[2]) < ends[1], 8.0, 0.95) * (np.arange(ends[2]) != ends[0])  # One share is held.
     first, low, high = errors.start(y - (guess := means(start[None])[0, known]), guess, power_bounds(variance_power))
+
+    def log_densities(points: Floats, amounts: Floats = y) -> Floats:
+        return errors.log_density(amounts, means(points)[:, known], points[:, -2:-1], points[:, -1:])
+
     best = minimise(
-        lambda points: -errors.log_density(y, means(points)[:, known], points[:, -2:-1], points[:, -1:]).sum(axis=1),
+        lambda points: -log_densities(points).sum(axis=1),
         [np.append(start, first)],
         np.append(start - reach, low),
         np.append(start + reach, high),
@@ -116,11 +128,11 @@ def reduced(
     allowance = "which understates them in a small triangle" if as_published else "corrected for degrees of freedom"
     variances, covariance = widening * variances, widening * best.covariance
     labels = [f"{kind} {name}" for kind, each in zip(("Level", "Share", "Effect"), names) for name in each]
-    likelihood = -best.value - known.sum() * np.log(unit)
-    return Model.from_forecast(
+    likelihood, slopes = -best.value - known.sum() * np.log(unit), jacobian(means, best.point)
+    return Reduced.from_forecast(
         triangle,
         unit * fit,
-        Independent(unit**2 * variances, unit * jacobian(means, best.point), covariance),
+        Independent(unit**2 * variances, unit * slopes, covariance),
         parameter_table(
             labels,
             units * natural(best.point[None])[0],
@@ -135,4 +147,21 @@ def reduced(
             "AIC": 2 * (best.free.sum() - likelihood),
         },
         family=distribution,
+        _pulls=_pulls(triangle, y, log_densities, slopes, best),
     )
+
+
+def _pulls(
+    triangle: Triangle, y: Floats, log_densities: Callable[[Floats, Floats], Floats], slopes: Floats, best: Optimum
+) -> Pulls:
+    """A cell moves the parameters by their covariance times the change in the slope of its own log density."""
+    known, steps = ~np.isnan(triangle.increments), small_steps(y)
+    with np.errstate(all="ignore"):
+        change = jacobian(
+            lambda points: log_densities(points, y + steps) - log_densities(points, y - steps), best.point
+        )
+    moves = np.zeros(slopes.shape)
+    moves[known] = change @ best.covariance / (2 * steps[:, None])
+    moves[~triangle.observed] = np.nan
+    of_reserves = (slopes * triangle.future_cells()[..., None]).sum(axis=1)
+    return Pulls((moves * slopes).sum(axis=2), moves @ of_reserves.T)

@@ -28,6 +28,18 @@ def origin_vector(triangle: Triangle, name: str, values: ArrayLike, *, one_for_a
     return triangle.as_given.oldest_first(name, given)
 
 
+def exposure_columns(exposure: ArrayLike) -> list[ArrayLike]:
+    """The exposure of several triangles: one vector, or the columns of a grid. Those of a DataFrame keep its labels."""
+    given = checks.array("exposure", exposure)
+    if given.ndim < 2 or min(given.shape) == 1:
+        return [exposure]
+    pandas = sys.modules.get("pandas")
+    if pandas and isinstance(exposure, pandas.DataFrame):
+        frame: Any = exposure
+        return [column for _, column in frame.items()]
+    return list(given.T)
+
+
 def grid_table(triangle: Triangle, values: Floats, headings: Sequence[Label] | None = None) -> Table:
     """Figures by origin and age as a labelled table."""
     order = triangle.as_given.order

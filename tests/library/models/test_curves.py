@@ -86,6 +86,23 @@ def test_haynes_exhibits():
     assert hayne(variance_power=0).to_frame("Statistics").Value["Log-likelihood"] == pytest.approx(-160.66949)
 
 
+def test_haynes_forecast_of_the_next_year():
+    """Exhibit 4. He simulated 25,000 times, and with an information matrix that gives slightly smaller errors."""
+    found = hayne(sims=100_000).to_frame("Next year", percentiles=[0.05, 0.95]).iloc[-3:]
+    printed = [[4689180, 260836], [6236615, 309130], [16969602, 489384]]
+    assert_allclose(found[["Payment", "Process SD"]], printed, rtol=5e-4)
+    assert_allclose(found.SD, [309909, 372667, 652968], rtol=0.03)
+    assert_allclose(found[["5%", "95%"]], [[4179644, 5204351], [5629261, 6854599], [15893889, 18045385]], rtol=0.004)
+
+
+@pytest.mark.parametrize(("months", "options"), [(3, {}), (12, {"earned": 0.6})])
+def test_the_next_year_is_twelve_months_of_the_cash_flows(months, options):
+    result = xr.hayne(xr.Triangle(xr.sample("taylor-ashe").values, origin_months=months), np.ones(10), **options)
+    total = result.to_frame("Next year").loc["Total"]
+    assert total.Payment == pytest.approx(result.cash_flows[: 12 // months].sum())
+    assert total["50%"] == pytest.approx(total.Payment, rel=0.02)
+
+
 def wright(**options):
     data = paper("wright")
     exposure = data["ultimate_premium"] if options.pop("premium", False) else None

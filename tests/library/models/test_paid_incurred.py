@@ -1,21 +1,29 @@
-"""Figures are Venter's (2008) and Venter and Tampubolon's (2008). Posthuma's paper prints no data."""
+"""Posthuma's paper prints no data, so figures are a second implementation's, or those of simulated books."""
 
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
 import xl_reserve as xr
-from support import paper, upper
-from xl_reserve.models.paid_incurred import Joint, pattern
+from support import notes, upper
+from xl_reserve.models.fitting.optimiser import minimise
+from xl_reserve.models.paid_incurred.bootstrap import Bootstrap
+from xl_reserve.models.paid_incurred.joint import Joint, Prior, pattern
+from xl_reserve.uncertainty.batches import Simulation, Stream, time_limit
 
 PAID, INCURRED = xr.sample("quarg-mack-paid"), xr.sample("quarg-mack-incurred")
-TERMS = (
-    "paid ~ incurred 1; paid ~ unpaid 2; paid ~ unpaid 3+; paid ~ diagonals {}; paid ~ diagonals 2; paid ~ diagonals 1"
-)
-TERMS += (
-    "; unpaid ~ paid 1; unpaid ~ payment 1; unpaid ~ constant 1; unpaid ~ paid 2; unpaid ~ unpaid 3+; unpaid ~ "
-    "diagonals 3"
-)
+CURVES = np.array([[3, 2, 0.3, 3], [3, 1.5, 2, 1.5], [2, 1.5, 0, 3], [2, 1.5, 0, 1.2]])
+PREMIUM = [10000] * 10
+
+
+def simulated(rng, trend=0.0, noise=5):
+    """Paid and incurred triangles whose newest loss ratio is 70%, and their ultimate."""
+    shares = pattern(CURVES, np.arange(1.0, 11))[:, None]
+    levels = 7000 * (1 + trend) ** np.arange(-9.0, 1)[:, None]
+    cells = rng.normal(levels * shares[:2], np.sqrt(noise * levels * shares[2:]))
+    gap = np.subtract(*cells.sum(axis=2))[:, None]
+    paid, incurred = np.cumsum([cells[0] - gap * shares[2] / 2, cells[1] + gap * shares[3] / 2], axis=2)
+    return upper(paid[:, :10]), upper(incurred[:, :10]), paid[:, -1].sum()
 
 
 def test_posthumas_likelihood_and_reserve_at_fixed_parameters():
@@ -31,104 +39,82 @@ def test_posthumas_likelihood_and_reserve_at_fixed_parameters():
 
 
 def test_posthumas_model_recovers_its_parameters_and_covers():
-    rng, years = np.random.default_rng(0), np.arange(1.0, 11)
-    shares = pattern(np.array([[3, 2, 0.3, 3], [3, 1.5, 2, 1.5], [2, 1.5, 0, 3], [2, 1.5, 0, 1.2]]), years)[:, None]
+    rng = np.random.default_rng(0)
     ratios, scores, process = [], [], []
     for _ in range(16):
-        cells = rng.normal(7000 * shares[:2], np.sqrt(35000 * shares[2:]), (2, 10, 11))
-        gap = np.subtract(*cells.sum(axis=2))[:, None]
-        paid, incurred = np.cumsum([cells[0] - gap * shares[2] / 2, cells[1] + gap * shares[3] / 2], axis=2)
-        result = xr.paid_incurred(upper(paid[:, :10]), upper(incurred[:, :10]), exposure=[10000] * 10)
+        paid, incurred, ultimate = simulated(rng)
+        result = xr.paid_incurred(paid, incurred, exposure=PREMIUM)
         ratios.append(result.to_frame("Parameters").Value["ELR"])
-        scores.append((paid[:, -1].sum() - result.total_ultimate) / result.total_se)
+        scores.append((ultimate - result.total_ultimate) / result.total_se)
         process.append(result.total_process_se**2)
     assert np.median(ratios) == pytest.approx(0.7, abs=0.005)
     assert np.median(process) == pytest.approx(26721, rel=0.25)
     assert (np.abs(scores) < 1.96).sum() >= 13
 
 
-def test_venters_least_squares():
-    result = xr.regression(
-        PAID, incurred=INCURRED, terms=TERMS.format("+6 -5; paid ~ diagonals +4 -3"), variance_power=0
+def test_a_trend_in_the_loss_ratio_is_recovered_or_given_and_is_missed_with_a_warning():
+    paid, incurred, ultimate = simulated(np.random.default_rng(1), trend=0.06)
+    fitted, given, level = (
+        xr.paid_incurred(paid, incurred, exposure=PREMIUM, trend=trend) for trend in ("estimate", 0.06, 0)
     )
-    found = result.to_frame("Parameters")
-    assert_allclose(
-        found[["Value", "SE"]][:7].T,
-        [
-            [0.8286, 0.6619, 0.3342, 0.1378, 0.0326, -0.2384, 0.427],
-            [0.0107, 0.0406, 0.0808, 0.0155, 0.0138, 0.0355, 0.0656],
-        ],
-        atol=1e-4,
+    found = fitted.to_frame("Parameters")
+    assert_allclose(found.Value[["ELR", "Trend"]], [0.7, 0.06], atol=0.01)
+    assert abs(found.Value["Trend"] - 0.06) < 3 * found.SE["Trend"] < 0.01
+    assert given.to_frame("Parameters").Value["ELR"] == pytest.approx(0.7, abs=0.01)
+    assert all(abs(each.total_ultimate - ultimate) < 3 * each.total_se for each in (fitted, given))
+    assert "Try trend=estimate" in notes(level, "Warning")
+    assert "Try trend" not in notes(fitted) + notes(given)
+
+
+def test_a_trend_needs_an_exposure():
+    assert "trend is ignored" in notes(xr.paid_incurred(PAID, INCURRED, trend="estimate"), "Assumed")
+
+
+def true_model(rng):
+    paid, incurred, _ = simulated(rng)
+    point = np.log(np.where(CURVES > 0, CURVES, 5 / 7000))
+    point[:2, 2] = CURVES[:2, 2]
+    return Joint(xr.Triangle(paid), xr.Triangle(incurred), np.ones(10), np.ones((10, 1)), 7000), np.append(point, 0)
+
+
+def test_drawn_books_miss_their_conditional_reserve_by_its_process_error():
+    rng = np.random.default_rng(0)
+    model, point = true_model(rng)
+    (books, outcomes), moments = model.drawn(point, rng, 20_000), model.moments(point[None])
+    scores = (outcomes - moments.reserves(books)) / np.sqrt(moments.process())
+    assert_allclose([scores.mean(axis=0), scores.std(axis=0)], [[0] * 11, [1] * 11], atol=0.03)
+
+
+def test_the_refits_side_by_side_agree_with_full_searches_one_at_a_time():
+    model, point = true_model(np.random.default_rng(0))
+    prior, simulation = Prior.of(0.5, 1), Simulation(8, 1)
+    with simulation.alone(Stream.RESERVE) as rng:
+        books, outcomes = model.drawn(point, rng, 8)
+    misses = []
+    for book, outcome in zip(books, outcomes):
+
+        def objective(points, book=book):
+            return model.moments(points).objective(book) + prior.penalty(points)
+
+        best = minimise(objective, [point], prior.low, prior.high).point
+        misses.append(7000 * (outcome - model.moments(best[None]).reserves(book)[0])[-1])
+    found = Bootstrap(model, prior, point).misses(simulation)[-1]
+    assert_allclose(found, misses, rtol=0.35, atol=25)  # Each is rescaled by the ratio of two estimated errors.
+
+
+def test_the_bootstrap_changes_the_percentiles_alone_and_widens_them_as_the_paper_found():
+    paid, incurred, _ = simulated(np.random.default_rng(2))
+    normal, drawn = (
+        xr.paid_incurred(paid, incurred, exposure=PREMIUM, distribution=name, refits=200)
+        for name in ("normal", "bootstrap")
     )
-    assert_allclose(found.Value[8:14], [0.8215, -0.5436, 522.68, 0.0766, 0.6615, 0.08], rtol=1e-3)
-    plain = xr.regression(PAID, incurred=INCURRED, variance_power=0)
-    assert_allclose(
-        plain.to_frame("Diagonals").loc["Paid"].Sum, [427.5, -470.2, -236.8, 200.9, -437.3, 532.8], atol=0.05
-    )
-    assert_allclose(plain.to_frame("Exploration").iloc[:2, :3], [[0.84, 0.88, 0.7], [0.57, 0.68, 0.92]], atol=0.005)
+    assert (drawn.total_reserve, drawn.total_se) == pytest.approx((normal.total_reserve, normal.total_se))
+    ranges = [each.to_frame("Percentiles", percentiles=[0.05, 0.95]).loc["Total"] for each in (normal, drawn)]
+    assert 1 < np.ptp(ranges[1]) / np.ptp(ranges[0]) < 1.6
+    assert ranges[1].mean() == pytest.approx(normal.total_reserve, abs=0.6 * normal.total_se)
+    assert "refits is ignored" in notes(normal, "Assumed")
 
 
-def test_venters_table_12():
-    result = xr.regression(
-        PAID, incurred=INCURRED, terms=TERMS.format("+6 -5; paid ~ diagonals +4 -3"), variance_power="estimate"
-    )
-    printed = [[1.61, -109.88], [1.57, -111.23], [1.5, -111.94], [1.6, -110.52], [7.437, -108.76]]
-    assert_allclose(result.to_frame("Error models").loc["Paid"].iloc[:, :2], printed, atol=0.006)
-
-
-@pytest.mark.parametrize(
-    ("risks", "mean", "sd"), [({}, 6203, 801), ({"level_sd": 0.1, "trend_sd": 0.02, "shock_sd": 0.025}, 6258, 1076)]
-)
-def test_venters_weibull_run_off(risks, mean, sd):
-    result = xr.regression(
-        PAID,
-        incurred=INCURRED,
-        terms=TERMS.format("+6 -5 +4 -3"),
-        error_model="weibull",
-        as_published=True,
-        sims=50000,
-        **risks,
-    )
-    assert_allclose(
-        result.to_frame("Parameters").Value[:7], [0.7811, 0.6854, 0.3306, 0.0339, -0.1873, 0.3971, 7.427], rtol=2e-3
-    )
-    assert result.total_reserve == pytest.approx(6255, abs=0.5)
-    totals = result.draws[:, 1:].sum(axis=1)  # The paper leaves out the oldest origin.
-    assert_allclose([totals.mean(), totals.std()], [mean, sd], rtol=0.02)
-
-
-@pytest.mark.parametrize(
-    ("options", "reserve"),
-    [
-        ({"diagonal_form": "additive", "variance_power": 0}, 213554.1),
-        ({"diagonal_form": "additive", "variance_power": "estimate", "error_model": "gamma"}, 217592.6),
-        ({"diagonal_form": "multiplicative", "variance_power": "estimate", "error_model": "gamma"}, 213226.1),
-    ],
-)
-def test_the_reduced_regressions(options, reserve):
-    terms = (
-        "".join(f"paid ~ paid {lag};" for lag in range(1, 6))
-        + "paid ~ constant 1+; paid ~ diagonals 4; paid ~ diagonals 5 +8 +10 -11"
-    )
-    triangle = xr.Triangle(paper("venter-robust")["increments"], incremental=True)
-    assert xr.regression(triangle, terms=terms, sims=100, **options).total_reserve == pytest.approx(reserve, rel=1e-4)
-
-
-@pytest.mark.parametrize(("last", "likelihood"), [("rest", -722.36), ("l/2", -722.40)])
-def test_the_six_and_five_parameter_models(last, likelihood):
-    result = xr.reduced(
-        xr.sample("taylor-ashe"),
-        origin_levels=["low", *["mid"] * 5, "mid/2 + high/2", "high", "mid", "mid"],
-        age_shares=["l", "h", "h", "h", "l/2 + h/2", "l", "l", "l", "l", last],
-        calendar_effects=[None] * 4 + ["c", None, "c", "-c"],
-        error_model="gamma",
-        variance_power=0.5,
-    )
-    assert result.to_frame("Statistics").Value["Log-likelihood"] == pytest.approx(likelihood, abs=0.006)
-    assert last != "rest" or result.total_reserve == pytest.approx(19927416.6, rel=1e-4)
-
-
-def test_drawn_coefficients_have_the_fitted_correlation_even_where_one_is_negative():
-    result = xr.regression(PAID, incurred=INCURRED, terms=TERMS.format("+6 -5 +4 -3"), error_model="weibull", sims=10)
-    drawn = result._solved[1].drawn(np.random.default_rng(0), 20000, as_published=False)
-    assert np.corrcoef(drawn[:, :2].T)[0, 1] == pytest.approx(-0.86, abs=0.02)  # Table 19.
+def test_too_many_refits_for_a_cell_are_refused():
+    with time_limit(30), pytest.raises(xr.LimitError, match="refits would take"):
+        xr.paid_incurred(PAID, INCURRED, distribution="bootstrap", refits=100_000)

@@ -78,3 +78,97 @@ def test_ranges_cover_with_a_tail_two_variances_and_a_given_inflation():
 def test_a_design_that_cannot_be_identified_is_named():
     with pytest.raises(xr.MethodError, match="cannot tell these apart: Level"):
         xr.ptf(xr.sample("taylor-ashe"), **TWO_WAY | {"calendar_trends": 1})
+
+
+PLAIN = {"levels": 1, "age_trends": [1] + [2] * 10}
+PRICES = np.exp(np.cumsum([0, 0.02, 0.09, 0.01, 0.12, 0.03, 0.08, 0, 0.05, 0.1, 0.02, 0.06] + [0.04] * 11))
+
+
+def priced(rng, sds=1e-4, scale=1.0):
+    """A square whose only inflation is that of PRICES."""
+    origin, age = np.indices((12, 12))
+    logs = 7 + 0.5 * np.minimum(age, 1) - 0.3 * np.maximum(age - 1, 0) + sds * rng.standard_normal(age.shape)
+    return np.cumsum(scale * PRICES[origin + age] * np.exp(logs), axis=1)
+
+
+@pytest.mark.parametrize("calendar_trends", [0, 1])
+@pytest.mark.parametrize(
+    "future", [{"index": PRICES}, {"index": 100 * PRICES[:14]}, {"index": PRICES[:12], "inflation": np.expm1(0.04)}]
+)
+def test_a_price_index_takes_uneven_inflation_out_and_puts_the_futures_back(future, calendar_trends):
+    square = priced(np.random.default_rng(0))
+    result = xr.ptf(upper(square), calendar_trends=calendar_trends, **PLAIN, **future)
+    assert_allclose(result.ultimate, square[:, -1], rtol=3e-4)
+    assert result.to_frame("Statistics").Value["Sigma 1"] < 2e-4
+    assert "inflation" not in notes(result, "Warning")
+
+
+def test_an_index_that_stops_at_the_valuation_is_carried_on_with_a_warning():
+    triangle, rate = upper(priced(np.random.default_rng(0))), PRICES[11] ** (1 / 11) - 1
+    carried, given = (xr.ptf(triangle, index=PRICES[:12], calendar_trends=0, inflation=each) for each in (None, rate))
+    assert carried.total_reserve == pytest.approx(given.total_reserve)
+    assert f"past average of {rate:.1%}" in notes(carried, "Warning")
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"index": PRICES[:11]}, "each of the 12 past diagonals"),
+        ({"index": np.append(np.nan, PRICES)}, "a positive value"),
+        ({"index": PRICES, "inflation": 0.02}, "one of them"),
+    ],
+)
+def test_an_index_that_does_not_fit_is_refused(options, message):
+    with pytest.raises(xr.InputError, match=message):
+        xr.ptf(upper(priced(np.random.default_rng(0))), **options)
+
+
+def test_validation_is_the_forecast_of_the_earlier_triangle():
+    values = xr.sample("abc").values
+    earlier = xr.ptf(upper(values[:9, :9]), extra_ages=2).to_frame("By period")
+    found = xr.ptf(values, diagonals=2).to_frame("Validation")
+    assert len(found) == 2 * 9 + 1
+    assert found.Forecast.iloc[-1] == pytest.approx(earlier.Payment.iloc[:2].sum())
+    assert found.Actual.iloc[-1] == pytest.approx(
+        values[range(9), range(10, 1, -1)].sum() - np.fliplr(values[:9, :9]).trace()
+    )
+
+
+def test_validation_scores_are_standard_normal_and_show_a_new_trend():
+    rng, design = np.random.default_rng(3), {"index": PRICES, "calendar_trends": 1, **PLAIN}
+    scores = [xr.ptf(upper(priced(rng, 0.1)), **design).to_frame("Validation").Z.iloc[:-1] for _ in range(100)]
+    assert (np.mean(scores), np.std(scores)) == pytest.approx((0, 1), abs=0.1)
+    jumped = upper(priced(rng, 0.1, np.where(np.indices((12, 12)).sum(axis=0) == 11, 1.3, 1)))
+    assert xr.ptf(jumped, **design | {"calendar_trends": [1] * 10 + [2]}).to_frame("Validation").Z.iloc[-1] > 3
+
+
+def two_lines(rng, volumes, sds):
+    age = np.indices((12, 12))[1][..., None]
+    errors = rng.multivariate_normal([0, 0], [[1, 0.6], [0.6, 1]], (12, 12)) * np.where(age < 5, *sds)
+    return np.moveaxis(np.cumsum(volumes[:, None] * np.exp(7 - 0.3 * age + errors), axis=1), 2, 0)
+
+
+def test_a_joint_model_recovers_each_lines_variances_over_its_own_exposure():
+    rng, volumes = np.random.default_rng(0), np.column_stack([np.linspace(1, 3, 12), np.linspace(5, 1, 12) ** 2])
+    design = {"levels": 1, "age_trends": 1, "calendar_trends": 0, "variance_groups": [1] * 5 + [2] * 7}
+    found, inside = [], []
+    for _ in range(150):
+        squares = two_lines(rng, volumes, ([0.05, 0.1], [0.3, 0.2]))
+        result = xr.ptf_joint(list(map(upper, squares)), exposure=volumes, **design)
+        sigmas = result.to_frame("Statistics").Value.filter(like="Sigma")
+        found.append([*sigmas, result.to_frame("Correlation").Residuals.item()])
+        inside.append(abs(squares[..., -1].sum() - result.total_ultimate) < 1.645 * result.total_se)
+    assert_allclose(np.mean(found, axis=0), [0.05, 0.3, 0.1, 0.2, 0.6], rtol=0.05)
+    assert 0.83 < np.mean(inside) < 0.96
+
+
+@pytest.mark.parametrize("options", [{}, {"earned": 0.5}, {"index": PRICES}])
+def test_independent_lines_are_their_own_fits(options):
+    volumes = np.column_stack([np.linspace(1, 3, 12), np.linspace(5, 1, 12)])
+    lines = [upper(each) for each in two_lines(np.random.default_rng(0), volumes, (0.05, 0.2))]
+    design = {"levels": 1, "age_trends": 1, "calendar_trends": 1, "variance_groups": [1] * 5 + [2] * 7, **options}
+    alone = [xr.ptf(line, exposure=volume, **design) for line, volume in zip(lines, volumes.T)]
+    joint = xr.ptf_joint(lines, exposure=volumes, correlated=False, **design)
+    assert_allclose(joint.reserve, alone[0].reserve + alone[1].reserve, rtol=1e-7)
+    with pytest.raises(xr.InputError, match="3 columns, but there are 2 triangles"):
+        xr.ptf_joint(lines, exposure=np.ones((12, 3)))

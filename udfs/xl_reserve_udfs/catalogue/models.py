@@ -9,7 +9,9 @@ from xl_reserve_udfs.declaring.function import Function
 from xl_reserve_udfs.declaring.options import Option
 from xl_reserve_udfs.inputs.names_and_values import word_list, yes_or_no
 from xl_reserve_udfs.inputs.vectors import (
+    read_by_diagonal,
     read_by_origin,
+    read_columns_by_origin,
     read_entries,
     read_matrix,
     read_scalar,
@@ -31,6 +33,10 @@ _NUMBERS = [
         ("calendar_trends", "step between past diagonals", ", and 0 is no trend"),
     )
 ]
+_GROUPS = Argument("variance_groups", "A number for each age: equal ones share a variance.", read_vector)
+_INDEX = Argument("index", "A price index for each diagonal, which may run on into the future.", read_by_diagonal)
+_EXPOSURES = Argument("exposure", "A volume for each origin: one column, or one a triangle.", read_columns_by_origin)
+_TRENDS = {"diagonals": "How many of the latest diagonals the table Validation leaves out and forecasts."}
 _CUTOFF = {"cutoff": "The age in months at which development ends. By default the curve runs for ever."}
 _FURTHER = [f"triangle{number}" for number in range(2, 7)]
 
@@ -55,6 +61,7 @@ OPTIONS = [
     Option("shared", "", "Parameters that the triangles have in common, such as Age 4, Calendar 1.", word_list),
     Option("correlated", "yes", "no takes the triangles as independent.", yes_or_no),
     Option("ridge", "0.5", "How firmly the curves' shape parameters are held near 2. 0 leaves them to the data alone."),
+    Option("refits", "500", "The number of simulated books that the bootstrap fits again."),
     Option("error_model", "normal", "The distribution of a cell: normal, gamma, lognormal, poisson or weibull."),
     Option(
         "diagonal_form",
@@ -145,11 +152,8 @@ FUNCTIONS = [
         xl_reserve.ptf,
         '=XLR_PTF(XLR_SAMPLE("abc"))',
         [TRIANGLE],
-        [
-            EXPOSURE,
-            *_NUMBERS,
-            Argument("variance_groups", "A number for each age: equal ones share a variance.", read_vector),
-        ],
+        [EXPOSURE, *_NUMBERS, _GROUPS, _INDEX],
+        meanings=_TRENDS,
     ),
     Function(
         "XLR_PTF_JOINT",
@@ -157,7 +161,8 @@ FUNCTIONS = [
         _ptf_joint,
         '=XLR_PTF_JOINT(XLR_SAMPLE("berquist-auto-paid"), XLR_SAMPLE("berquist-medical-paid"))',
         [TRIANGLE, _SECOND],
-        [*_NUMBERS, *_OTHERS],
+        [*_NUMBERS, *_OTHERS, _EXPOSURES, _GROUPS, _INDEX],
+        meanings=_TRENDS,
         also=[xl_reserve.ptf_joint],
     ),
     Function(
@@ -167,6 +172,10 @@ FUNCTIONS = [
         f"=XLR_PAID_INCURRED({_BOTH})",
         [PAID, INCURRED],
         [EXPOSURE],
+        meanings={
+            "trend": "With an exposure: the yearly trend in the loss ratio, or estimate to fit it.",
+            "distribution": "The distribution behind percentiles: lognormal, normal, or bootstrap for the paper's own.",
+        },
     ),
     Function(
         "XLR_REGRESSION",

@@ -8,7 +8,7 @@ import numpy as np
 from xl_reserve.arrays import Floats
 from xl_reserve.errors import InputError
 from xl_reserve.notes import assumed
-from xl_reserve.text import key, some, spell
+from xl_reserve.text import counted, key, some, spell
 from xl_reserve.triangles.labels import Periods, read_periods
 from xl_reserve.triangles.triangle import Triangle
 from xl_reserve_udfs.cells.numbers import decimal_mark, is_dash, is_number, number
@@ -83,6 +83,23 @@ def read_oldest_first(name: str, grid: Grid, reading: Reading) -> Floats:
     return values[::-1]
 
 
+def read_by_diagonal(name: str, grid: Grid, reading: Reading) -> Floats:
+    """A vector by calendar period from the triangle's first diagonal. Dated labels say where in it that lies."""
+    values, series = read_oldest_first(name, grid, reading), read_by_period(name, grid, reading)
+    calendar = reading.triangle_for(name).triangle.calendar
+    if series.months is None or series.end is None or not calendar.dated:
+        return values
+    if series.months != calendar.dev_months:
+        raise InputError(
+            f"{name} is by periods of {counted(series.months, 'month')}, but the triangle's diagonals are "
+            f"{counted(calendar.dev_months, 'month')} apart. Give one value for each diagonal."
+        )
+    later = int((series.end - calendar.dates()[0, 0]) // series.months)
+    if not 0 <= later < len(values):
+        raise InputError(f"The labels of {name} do not include the triangle's first period. Start it there, or before.")
+    return values[-later - 1 :]
+
+
 def is_newest_first(labels: list[Cell]) -> bool:
     periods = _labelled_periods(labels)
     return periods is not None and periods.marks[0] > periods.marks[-1]
@@ -121,6 +138,14 @@ def read_by_origin(name: str, grid: Grid, reading: Reading) -> Floats:
     if end - start in (origins, len(layout.rows)):
         return values[start:end]
     return values[: max(end, min(origins, len(values)))]
+
+
+def read_columns_by_origin(name: str, grid: Grid, reading: Reading) -> Floats:
+    """Like ``read_by_origin``, for one column or several side by side, which may share a column of labels."""
+    lines = _lines(grid)
+    has_labels = len(lines) > 1 and side_kind(lines[0]) is not None
+    labels, columns = (lines[:1], lines[1:]) if has_labels else ([], lines)
+    return np.transpose([read_by_origin(name, transposed([*labels, each]), reading) for each in columns])
 
 
 def read_weights(name: str, grid: Grid, reading: Reading) -> Floats:

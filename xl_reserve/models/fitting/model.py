@@ -190,6 +190,14 @@ def power_bounds(power: float | str) -> tuple[float, float]:
     return (checks.number("variance_power", power, 0, 5),) * 2
 
 
+def given_growth(trend: float | str) -> float | None:
+    """ln(1 + a yearly trend), or None for "estimate"."""
+    if isinstance(trend, str):
+        checks.choice("trend, unless it is a number,", trend, ["estimate"])
+        return None
+    return float(np.log1p(checks.rate("trend", trend, -0.9)))
+
+
 def statistics_table(statistics: dict[str, float], converged: bool) -> Table:
     return Table.of_rows(("Statistic", "Value"), [*statistics.items(), ("Converged", "yes" if converged else "no")])
 

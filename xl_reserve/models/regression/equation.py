@@ -1,14 +1,15 @@
 """One response of a development regression: its cells, its fit, and its forecasts."""
 
+import functools
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from xl_reserve.arrays import Floats, Mask
 from xl_reserve.errors import MethodError
 from xl_reserve.models.fitting.error_models import Errors
-from xl_reserve.models.fitting.optimiser import Optimum, minimise
+from xl_reserve.models.fitting.optimiser import Optimum, jacobian, minimise
 from xl_reserve.models.regression.terms import Term
 from xl_reserve.text import some
 from xl_reserve.triangles.naming import cell_name
@@ -28,17 +29,15 @@ class Equation:
     unit: float
     scales: Floats
     multiplies: Mask  # The diagonal terms that are factors.
+    form: str
 
     @classmethod
     def of(
         cls, triangle: Triangle, terms: list[Term], response: Floats, state: Mapping[str, Floats], form: str
     ) -> "Equation":
         """``response`` and ``state`` are by origin and lag."""
-        lag, diagonal = np.arange(len(triangle.ages)), triangle.calendar.periods().round() - 1
-        plain = np.array([np.zeros(response.shape) if term.signs else term.column(state, lag) for term in terms])
-        size = plain.max(axis=0) if form == "scaled" else 1.0
-        x = np.dstack([term.dummy(diagonal) * size if term.signs else column for term, column in zip(terms, plain)])
-        used = ~np.isnan(response + plain.sum(axis=0)) & plain.any(axis=0) & (lag > 0)
+        x, plain = _columns(triangle, terms, state, form)
+        used = ~np.isnan(response + plain.sum(axis=0)) & plain.any(axis=0) & (np.arange(len(triangle.ages)) > 0)
         if used.sum() < len(terms) + 3:
             raise MethodError("There are too few cells for these terms. Use fewer terms, or chain ladder.")
         if empty := [term.text for term, column in zip(terms, x[used].T) if not column.any()]:
@@ -50,11 +49,19 @@ class Equation:
         )
         if np.linalg.matrix_rank(x[used] / scales, 1e-9) < len(terms):
             raise MethodError("Some terms repeat one another, so their coefficients cannot be told apart. Remove one.")
-        return cls(triangle, terms, used, response[used] / unit, x[used] / scales, unit, scales, multiplies)
+        return cls(triangle, terms, used, response[used] / unit, x[used] / scales, unit, scales, multiplies, form)
+
+    def with_data(self, response: Floats, state: Mapping[str, Floats]) -> "Equation":
+        """Other amounts in the same cells and units."""
+        x = _columns(self.triangle, self.terms, state, self.form)[0]
+        return replace(self, y=response[self.used] / self.unit, x=x[self.used] / self.scales)
 
     def means(self, points: Floats) -> Floats:
         b = points[:, : len(self.terms)]
         return (b * ~self.multiplies) @ self.x.T * np.exp((b * self.multiplies) @ self.x.T)
+
+    def objective(self, errors: Errors, points: Floats) -> Floats:
+        return -errors.log_density(self.y, self.means(points), points[:, -2:-1], points[:, -1:]).sum(axis=1)
 
     def fit(self, errors: Errors, powers: tuple[float, float]) -> "Solved":
         """By likelihood. Normal errors of power 0 are ordinary least squares, with their usual degrees of freedom."""
@@ -76,13 +83,18 @@ class Equation:
             value = len(x) * (np.log(2 * np.pi * variance * (1 - count / len(x))) + 1) / 2
             return Solved(self, errors, Optimum(point, value, True, covariance, np.arange(count + 2) < count))
 
-        def objective(points: Floats) -> Floats:
-            return -errors.log_density(self.y, self.means(points), points[:, -2:-1], points[:, -1:]).sum(axis=1)
-
         points = [np.append(b, start[0]) for b, start in zip(guesses, starts)]
-        return Solved(
-            self, errors, minimise(objective, points, [-1e4] * count + starts[0][1], [1e4] * count + starts[0][2])
-        )
+        low, high = [-1e4] * count + starts[0][1], [1e4] * count + starts[0][2]
+        return Solved(self, errors, minimise(functools.partial(self.objective, errors), points, low, high))
+
+
+def _columns(triangle: Triangle, terms: list[Term], state: Mapping[str, Floats], form: str) -> tuple[Floats, Floats]:
+    """The regressors by origin, lag and term. Then the same by term first, with 0 for the diagonal terms."""
+    lag, diagonal = np.arange(len(triangle.ages)), triangle.calendar.periods().round() - 1
+    plain = np.array([np.zeros(triangle.shape) if term.signs else term.column(state, lag) for term in terms])
+    size = plain.max(axis=0) if form == "scaled" else 1.0
+    x = np.dstack([term.dummy(diagonal) * size if term.signs else column for term, column in zip(terms, plain)])
+    return x, plain
 
 
 @dataclass(frozen=True, eq=False)
@@ -94,6 +106,12 @@ class Solved:
     @property
     def log_likelihood(self) -> float:
         return -self.best.value - len(self.equation.y) * float(np.log(self.equation.unit))
+
+    def moved_to(self, response: Floats, state: Mapping[str, Floats]) -> "Solved":
+        """The fit to slightly different data: one Newton step from this one, free of a new search's stopping error."""
+        equation = self.equation.with_data(response, state)
+        slope = jacobian(functools.partial(equation.objective, self.errors), self.best.point)
+        return Solved(equation, self.errors, replace(self.best, point=self.best.point - self.best.covariance @ slope))
 
     def grids(self) -> tuple[Floats, Floats]:
         """The fitted amounts and their standard deviations, NaN where a cell was not used."""

@@ -1,8 +1,6 @@
 """Venter's (2008) regressions of payments and case reserves on the age before, and their simulated run-off."""
 
 import contextlib
-from collections.abc import Iterator
-from dataclasses import dataclass
 
 import numpy as np
 
@@ -12,12 +10,16 @@ from xl_reserve.errors import InputError, MethodError
 from xl_reserve.methods.part_period import within_period
 from xl_reserve.methods.reserves import Columns
 from xl_reserve.models.fitting.error_models import ERROR_MODELS, Errors
-from xl_reserve.models.fitting.model import Fitted, Sampler, modelled, parameter_table, power_bounds
+from xl_reserve.models.fitting.impacts import Pulls, WithImpacts
+from xl_reserve.models.fitting.model import Sampler, modelled, parameter_table, power_bounds
 from xl_reserve.models.regression.equation import Equation, Solved
+from xl_reserve.models.regression.impacts import RegressionPulls
+from xl_reserve.models.regression.run_off import Book, RunOff
 from xl_reserve.models.regression.terms import Term, default_terms, read_terms
 from xl_reserve.notes import assumed, method, warning
 from xl_reserve.results import table
 from xl_reserve.tables import Table
+from xl_reserve.triangles.by_origin import grid_table
 from xl_reserve.triangles.triangle import Triangle, TriangleLike, alongside, require_ratios
 from xl_reserve.uncertainty.batches import SEED, SIMS, Simulation
 from xl_reserve.uncertainty.ranges import reliability_notes
@@ -26,71 +28,35 @@ from xl_reserve.uncertainty.simulated import Simulated
 DIAGONAL_FORMS = ("scaled", "additive", "multiplicative")
 
 
-def _state(paid: Floats, unpaid: Floats, increment: Floats) -> dict[str, Floats]:
-    return {
-        "paid": paid,
-        "unpaid": unpaid,
-        "incurred": paid + unpaid,
-        "increment": increment,
-        "constant": np.ones(paid.shape),
-    }
-
-
-@dataclass(frozen=True, eq=False)
-class _RunOff:
-    paid: Triangle
-    unpaid: Floats  # On the latest diagonal.
-    solved: list[Solved]
-    wait: int  # Periods from the last age until what is still unpaid is paid.
-    as_published: bool
-
-    def payments(self, rng: np.random.Generator | None = None, count: int = 1) -> Iterator[tuple[int, Floats]]:
-        """Each lag and its payments, by origin and simulation. Without ``rng``, the projection."""
-        paid, at = self.paid, self.paid.latest_column
-        points = [
-            each.best.point[None] if rng is None else each.drawn(rng, count, as_published=self.as_published)
-            for each in self.solved
-        ]
-        latest = (paid.latest, self.unpaid, np.nan_to_num(paid.increments[np.arange(len(at)), at]))
-        state = _state(*(np.repeat(each[:, None], count, axis=1) for each in latest))
-        for lag in range(int(at.min()) + 1, len(paid.ages)):
-            moves = (lag > at)[:, None]
-            payment = state["payment"] = np.where(moves, self.solved[0].forecast(points[0], state, lag, rng), 0.0)
-            left = self.solved[1].forecast(points[1], state, lag, rng) if len(points) > 1 else state["unpaid"]
-            state = _state(
-                state["paid"] + payment,
-                np.where(moves, left, state["unpaid"]),
-                np.where(moves, payment, state["increment"]),
-            )
-            yield lag, payment
-        if len(points) > 1:
-            yield len(paid.ages) - 1 + self.wait, state["unpaid"]
-
-    def draw(self, rng: np.random.Generator, count: int, risks: list[float]) -> Floats:
-        """Payments h years on are multiplied by B D^h E(h): a level, a trend, and inflation shocks that persist."""
-        level, trend, shock, persistence = risks
-        step, at = self.paid.dev_months / 12, self.paid.latest_column
-        years = int(np.ceil((len(self.paid.ages) + self.wait) * step))
-        rates = rng.normal(0, shock, (years, count))
-        for year in range(1, years):
-            rates[year] += persistence * rates[year - 1]
-        factors = rng.normal(1, level, count) * np.exp(np.cumsum(rates + rng.normal(trend**2, trend, count), axis=0))
-        parts = (
-            payment * factors[((lag - at - 1).clip(0) * step).astype(int)] for lag, payment in self.payments(rng, count)
-        )
-        return sum(parts, np.zeros((len(at), count)))
-
-
-class Regression(Simulated, Fitted):
+class Regression(Simulated, WithImpacts):
     """The reserve is the projection. Its errors and percentiles are simulated."""
 
     _solved: list[Solved]
     _powers: tuple[float, float]
     _exploration: Table
+    _pulls: RegressionPulls
 
     def _own_columns(self) -> Columns:
         means = self.drawn.mean(axis=1)
         return {**super()._own_columns(), "Simulated mean": (means[:-1], means[-1])}
+
+    def _paid_pulls(self) -> Pulls:
+        return self._pulls.paid
+
+    def _case_impact(self) -> tuple[Floats, Floats]:
+        self._require_optimum()
+        return self._pulls.case.reserves @ self.triangle.earned, self._pulls.case.freedom
+
+    def _all_impacts(self) -> list[tuple[Floats, Floats]]:
+        return [self._paid_impact(), self._case_impact()] if len(self._solved) > 1 else [self._paid_impact()]
+
+    @table("Case impact", "With incurred: the change in the total reserve for one more unit of each case reserve.")
+    def _case_impact_table(self) -> Table:
+        return grid_table(self.triangle, self._case_impact()[0])
+
+    @table("Case degrees of freedom", "With incurred: how far each case reserve pulls its own fitted value.")
+    def _case_freedom(self) -> Table:
+        return grid_table(self.triangle, self._case_impact()[1])
 
     @table("Exploration", "By lag: the correlation of payments and of case reserves with the amounts before them.")
     def _explored(self) -> Table:
@@ -165,21 +131,17 @@ def regression(
         checks.number("shock_sd", shock_sd, 0, 0.5),
         checks.number("persistence", persistence, 0, 1),
     ]
-    given, ages = read_terms(str(terms or ""), with_incurred=other is not None), len(paid.ages)
-    responses = {"paid": paid.increments, **({"unpaid": other.values - paid.values} if other else {})}
-    grids = (paid.values, responses.get("unpaid", 0 * paid.values), paid.increments)
-    state = _state(*(np.pad(each[:, :-1], ((0, 0), (1, 0)), constant_values=np.nan) for each in grids))
-    state["payment"] = paid.increments
+    given = read_terms(str(terms or ""), with_incurred=other is not None)
+    book = Book(paid, None if other is None else other.values - paid.values)
+    responses, state = book.responses(), book.regressors()
     solved = []
     for name, response in responses.items():
         own = _terms_of(name, given, default_terms(name, response, state, with_incurred=other is not None), paid)
         solved.append(Equation.of(paid, own, response, state, form).fit(errors, powers))
 
     wait = max(1, round(checks.number("settle_years", settle_years, 0, 50) * 12 / paid.dev_months))
-    run_off = _RunOff(paid, (other or paid).latest - paid.latest, solved, wait, as_published)
-    future = np.zeros((len(paid.origins), ages + wait * (other is not None)))
-    for lag, payment in run_off.payments():
-        future[:, lag] = payment[:, 0]
+    run_off = RunOff(book, solved, wait, as_published)
+    future = run_off.projection()
     draws = Sampler(simulation, lambda rng, count: run_off.draw(rng, count, risks), len(future), 4 * future.size).draws
     notes = [method(f"Errors are {errors.name}. Diagonal terms are 0 in the future."), *simulation.notes()]
     notes += reliability_notes(paid, float(future.sum()), float(draws[-1].std()))
@@ -205,6 +167,7 @@ def regression(
         drawn=draws,
         _solved=solved,
         _powers=powers,
+        _pulls=RegressionPulls(run_off),
         _exploration=_explore(responses, state),
     )
 

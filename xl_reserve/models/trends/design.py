@@ -128,12 +128,15 @@ def design_matrix(grid: Grid, labels: list[list[Ints]], shared: list[str]) -> tu
                 columns.setdefault(_name(name, line, len(labels), shared), np.zeros((*column.shape, len(labels))))[
                     ..., line
                 ] = column
-    if unknown := set(shared) - set(map(key, columns)):
+    return np.stack(list(columns.values()), axis=-1), list(columns)
+
+
+def check_shared(shared: list[str], names: list[str]) -> None:
+    if unknown := set(shared) - set(map(key, names)):
         raise InputError(
             f'The option shared has "{min(unknown)[:40]}", which is not a parameter of the model. Write names as in '
             '"Age 4, Calendar 1".'
         )
-    return np.stack(list(columns.values()), axis=-1), list(columns)
 
 
 def design_table(labels: list[list[Ints]], estimates: dict[str, float], shared: list[str]) -> Table:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from xl_reserve import checks
-from xl_reserve.arrays import Floats, Ints, Mask
+from xl_reserve.arrays import Floats, Ints, Mask, divide
 from xl_reserve.errors import MethodError
 from xl_reserve.models.fitting.model import Forecast
 from xl_reserve.text import some
@@ -30,7 +30,7 @@ class TrendFit:
 def fit_trends(
     design: Floats, names: list[str], logs: Floats, used: Mask, groups: Ints, *, correlated: bool
 ) -> TrendFit:
-    """Generalised least squares, repeated until the variances settle. Only one triangle has variance ``groups``."""
+    """Generalised least squares, repeated until the variances settle. Ages in one of ``groups`` share them."""
     x, y, lines = design * used[..., None], np.where(used, logs, 0.0), used.shape[2]
     _, singular, axes = np.linalg.svd(x[used], full_matrices=False)
     degrees = used.sum(axis=(0, 1)) - x.any(axis=(0, 1)).sum(axis=1)
@@ -43,27 +43,32 @@ def fit_trends(
         raise MethodError(
             f"The data cannot tell these apart: {lost}. Give some the same number, or a trend the number 0."
         )
-    sigma, pairs, converged = np.tile(np.eye(lines), (len(groups), 1, 1)), used[..., None] & used[..., None, :], False
+    sigma: Floats = np.tile(np.eye(lines), (len(groups), 1, 1))
+    pairs, converged = used[..., None] & used[..., None, :], False
     for _ in range(500):
         weighted = np.linalg.solve(np.where(pairs, sigma, np.eye(lines)), x)
         covariance = np.linalg.inv(weighted[used].T @ x[used])
         estimates = covariance @ (y[used] @ weighted[used])
         misses, before = y - x @ estimates, sigma
-        if lines == 1:
-            same, room = groups[:, None] == groups, (used - ((weighted @ covariance) * x).sum(axis=3)).sum(axis=(0, 2))
-            if (same @ room < 0.5).any():
-                raise MethodError("A variance group has no more cells than parameters. Join it to another.")
-            sigma = (same @ (misses**2).sum(axis=(0, 2)) / (same @ room))[:, None, None]
-        else:
-            flat = misses.reshape(-1, lines)
-            sigma = np.tile(
-                flat.T @ flat / np.sqrt(np.outer(degrees, degrees)) * (1 if correlated else np.eye(lines)),
-                (len(groups), 1, 1),
-            )
+        room = (used - ((weighted @ covariance) * x).sum(axis=3)).sum(axis=0)
+        sigma = _covariances(misses, room * degrees / room.sum(axis=0), groups, correlated=correlated)
         sigma = sigma + np.eye(lines) * (1e-10 * sigma + 1e-16)
         if converged := bool(np.allclose(sigma, before, rtol=1e-9, atol=1e-15)):
             break
     return TrendFit(design, estimates, covariance, sigma, converged)
+
+
+def _covariances(misses: Floats, degrees: Floats, groups: Ints, *, correlated: bool) -> Floats:
+    """``degrees`` of freedom are by age and triangle. Each group has its own variances, and all one correlation."""
+    same = groups[:, None] == groups
+    if (same @ degrees < 0.5).any():
+        raise MethodError("A variance group has no more cells than parameters. Join it to another.")
+    sds = np.sqrt(same @ (misses**2).sum(axis=0) / (same @ degrees))
+    correlation = np.eye(sds.shape[1])
+    if correlated:
+        scores = divide(misses, sds * np.sqrt(degrees.sum(axis=0)), 0.0).reshape(-1, sds.shape[1])
+        correlation = scores.T @ scores
+    return sds[:, :, None] * correlation * sds[:, None]
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,6 +1,5 @@
 """Barnett and Zehnwirth's (2008) probabilistic trend family, for one triangle or several."""
 
-import contextlib
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any, TypedDict, TypeVar, Unpack
@@ -10,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from xl_reserve import checks
 from xl_reserve.arrays import Floats, Ints, divide
-from xl_reserve.errors import InputError, LimitError, MethodError
+from xl_reserve.errors import InputError, LimitError
 from xl_reserve.keywords import refuse_unknown
 from xl_reserve.methods.expected import positive_exposure
 from xl_reserve.methods.part_period import within_period
@@ -18,17 +17,25 @@ from xl_reserve.models.fitting.model import DrawnModel, Sampler, modelled, param
 from xl_reserve.models.trends.design import (
     DIRECTIONS,
     Grid,
-    design_matrix,
+    check_shared,
     design_table,
     given_labels,
-    suggested,
-    suggested_groups,
 )
-from xl_reserve.models.trends.fit import AllLines, Lognormal, TrendFit, fit_trends
+from xl_reserve.models.trends.estimate import Cells, Estimate, Specification, estimate
+from xl_reserve.models.trends.fit import AllLines, Lognormal, TrendFit
+from xl_reserve.models.trends.future import (
+    inflation_doubts,
+    last_trend_note,
+    log_prices,
+    with_inflation,
+    with_last_trend,
+)
+from xl_reserve.models.trends.validation import VALIDATION_HELP, Validation
 from xl_reserve.notes import Note, assumed, ignored, method, warning, without_logarithm
 from xl_reserve.results import table
 from xl_reserve.tables import Table
-from xl_reserve.text import key, percent
+from xl_reserve.text import key
+from xl_reserve.triangles.by_origin import exposure_columns
 from xl_reserve.triangles.provenance import guessed_years
 from xl_reserve.triangles.triangle import Triangle, TriangleLike, alongside
 from xl_reserve.uncertainty.batches import SEED, SIMS, Simulation
@@ -40,14 +47,19 @@ _MOST_CELLS = 3000
 class TrendOptions(TypedDict, total=False):
     """``levels``, ``age_trends`` and ``calendar_trends`` number each origin, age step and calendar step. Equal numbers
     share a parameter, and a trend numbered 0 is zero. ``inflation`` replaces the last calendar trend in the future.
+
+    ``index`` is a price index by diagonal, which may run on into the future. ``inflation`` replaces it there too.
+    ``diagonals`` are left out and forecast in the table Validation.
     """
 
     levels: ArrayLike | None
     age_trends: ArrayLike | None
     calendar_trends: ArrayLike | None
+    index: ArrayLike | None
     inflation: float | None
     inflation_se: float | None
     extra_ages: int
+    diagonals: int
     distribution: str
     sims: int
     seed: int
@@ -56,12 +68,17 @@ class TrendOptions(TypedDict, total=False):
 class Trends(DrawnModel):
     _forecast: AllLines
     _design: Table
+    _validation: Validation
 
     @table(
         "Design", "For each origin, age step and calendar step: its number, as given or suggested, and its estimate."
     )
     def _design_table(self) -> Table:
         return self._design
+
+    @table("Validation", VALIDATION_HELP)
+    def _validation_table(self) -> Table:
+        return self._validation.table(self.triangle)
 
 
 class JointTrends(Trends):
@@ -106,15 +123,8 @@ def ptf(
     """
     triangle = modelled(triangle, 60)
     volume = positive_exposure(triangle, exposure, "Give each origin's volume, or omit it.")
-    return _model(
-        Trends,
-        [triangle],
-        np.log(volume),
-        given_labels("variance_groups", variance_groups, len(triangle.ages)),
-        [],
-        True,
-        options,
-    )
+    groups = given_labels("variance_groups", variance_groups, len(triangle.ages))
+    return _model(Trends, [triangle], volume[:, None], Specification([], groups, [], correlated=False), options)
 
 
 @within_period
@@ -123,104 +133,99 @@ def ptf_joint(
     *,
     shared: str | Sequence[str] = (),
     correlated: bool = True,
+    exposure: ArrayLike | None = None,
+    variance_groups: ArrayLike | None = None,
     **options: Unpack[TrendOptions],
 ) -> JointTrends:
     """The same cell's errors are correlated across triangles. Each numbering is one row for all, or a row a triangle.
 
-    ``shared`` names parameters that the triangles have in common, such as "Age 4, Calendar 1".
+    ``shared`` names parameters that the triangles have in common, such as "Age 4, Calendar 1". ``exposure`` is one
+    column for all, or a column a triangle. Each triangle has its own variance in each of ``variance_groups``.
     """
     if len(triangles) < 2:
         raise InputError("A joint model needs two or more triangles. For one, use XLR_PTF.")
     first = modelled(triangles[0], 60)
     lines = [first, *(alongside(first, f"Triangle {at}", each) for at, each in enumerate(triangles[1:], 2))]
     names = [key(str(name)) for name in (shared if isinstance(shared, list | tuple) else str(shared).split(","))]
-    return _model(
-        JointTrends, lines, np.zeros(len(first.origins)), np.ones(len(first.ages), np.intp), names, correlated, options
-    )
+    columns: list[ArrayLike | None] = [None] if exposure is None else [*exposure_columns(exposure)]
+    if len(columns) not in (1, len(lines)):
+        raise InputError(
+            f"exposure has {len(columns)} columns, but there are {len(lines)} triangles. Give one for each, or for all."
+        )
+    volumes = [positive_exposure(first, each, "Give each origin's volume, or omit it.") for each in columns]
+    groups = given_labels("variance_groups", variance_groups, len(first.ages))
+    given = Specification([], np.ones(len(first.ages), np.intp) if groups is None else groups, names, correlated)
+    return _model(JointTrends, lines, np.transpose(volumes), given, options)
 
 
-def _model(
-    kind: type[_T],
-    lines: list[Triangle],
-    log_volume: Floats,
-    groups: Ints | None,
-    shared: list[str],
-    correlated: bool,
-    options: TrendOptions,
-) -> _T:
+def _model(kind: type[_T], lines: list[Triangle], volumes: Floats, given: Specification, options: TrendOptions) -> _T:
+    """``volumes`` are by origin, in one column or in one for each triangle."""
     refuse_unknown(options, TrendOptions)
     simulation, first = Simulation.checked(options.get("sims", SIMS), options.get("seed", SEED)), lines[0]
-    extra, ages = checks.whole("extra_ages", options.get("extra_ages", 0), 0, 200), len(first.ages)
-    grid = Grid.of(first, extra)
-    amounts = np.pad(
-        np.dstack([each.increments for each in lines]), ((0, 0), (0, extra), (0, 0)), constant_values=np.nan
-    )
-    used, offsets = amounts > 0, np.broadcast_to(log_volume[:, None, None], amounts.shape)
-    future = np.broadcast_to(first.future_cells(ages + extra)[..., None], used.shape)
+    cells, price_notes = _cells(lines, volumes, options)
+    future = np.broadcast_to(first.future_cells(cells.amounts.shape[1])[..., None], cells.amounts.shape)
     if future.sum() > _MOST_CELLS:
         raise LimitError(
             f"There are {future.sum():,} future cells; the limit is {_MOST_CELLS:,}. Group them into longer periods "
             "with XLR_REGRAIN."
         )
-    if min(grid.counts) < 3 or used.sum(axis=(0, 1)).min() < 6:
-        raise MethodError("Too few increments are positive to fit trends to their logarithms. Use chain ladder.")
-    logs, given = np.log(np.where(used, amounts, 1.0)) - offsets, _given(options, grid, len(lines))
-
-    def attempt(groups: Ints, weights: Floats) -> tuple[list[list[Ints]], list[str], TrendFit]:
-        labels = [suggested(grid, each, logs[..., at], used[..., at], weights) for at, each in enumerate(given)]
-        design, names = design_matrix(grid, labels, shared)
-        return (
-            labels,
-            names,
-            fit_trends(design, names, logs, used, np.pad(groups, (0, extra), "edge"), correlated=correlated),
-        )
-
-    labels, names, fit = attempt(np.ones(ages, np.intp) if groups is None else groups, np.ones(grid.places[0].shape))
-    if (
-        groups is None
-        and given[0][1] is None
-        and (found := suggested_groups((logs - fit.design @ fit.estimates)[:, :ages, 0], used[:, :ages, 0])).max() > 1
-    ):
-        with contextlib.suppress(MethodError):
-            labels, names, fit = attempt(
-                found, np.broadcast_to(attempt(found, np.ones(used.shape[:2]))[2].sds[:, 0] ** -2, used.shape[:2])
-            )
-    notes = _data_notes(amounts, given, fit)
-    if options.get("inflation") is not None:
-        notes += guessed_years(first)
-        notes += _inflation_doubts(fit, labels, names, first.dev_months / 12, options, bool(np.ptp(log_volume)))
-    parameters, misses = (
-        parameter_table(names, fit.estimates, np.sqrt(np.diag(fit.covariance))),
-        logs - fit.design @ fit.estimates,
-    )
-    cells = Lognormal.of(
-        _with_future_trend(fit, grid, labels, names, first.dev_months / 12, options, notes), offsets, future
-    )
-    means = np.exp(np.where(future, 0, fit.design @ fit.estimates + offsets + fit.sds**2 / 2))
-    means[future] = cells.means
-    by_origin = np.eye(len(log_volume))[:, np.nonzero(future)[0]]
-    total = first.with_values(sum((each.values for each in lines[1:]), first.values))
+    given = replace(given, numbers=_given(options, cells.grid, len(lines)))
+    found = estimate(cells, given)
+    check_shared(given.shared, found.names)
+    ahead, trend_notes = _future_trend(found, first, options, has_exposure=bool(np.ptp(volumes, axis=0).any()))
+    fit, forecast = found.fit, Lognormal.of(ahead, cells.offsets, future)
+    fitted = fit.design @ fit.estimates
+    means = np.exp(np.where(future, 0, fitted + cells.offsets + fit.sds**2 / 2))
+    means[future] = forecast.means
+    residuals = divide((cells.used * (cells.logs - fitted) / fit.sds).sum(axis=2), np.sqrt(cells.used.sum(axis=2)))
+    by_origin = np.eye(len(volumes))[:, np.nonzero(future)[0]]
     statistics: dict[str, Any] = {
-        "Cells": int(used.sum()),
-        "Parameters": len(names),
-        "Sum of medians": cells.medians.sum(),
+        "Cells": int(cells.used.sum()),
+        "Parameters": len(found.names),
+        "Sum of medians": forecast.medians.sum(),
     }
     statistics |= {f"Sigma {at}": each for at, each in enumerate(dict.fromkeys(fit.sds.T.ravel().tolist()), 1)}
     return kind.from_forecast(
-        total,
+        first.with_values(sum((each.values for each in lines[1:]), first.values)),
         means.sum(axis=2),
-        AllLines(cells),
-        parameters,
-        notes,
+        AllLines(forecast),
+        parameter_table(found.names, fit.estimates, np.sqrt(np.diag(fit.covariance))),
+        [*_data_notes(cells.amounts, given.numbers, fit), *price_notes, *trend_notes],
         converged=fit.converged,
-        _residuals=divide((used * misses / fit.sds).sum(axis=2), np.sqrt(used.sum(axis=2)))[:, :ages],
+        _residuals=residuals[:, : len(first.ages)],
         _statistics=statistics,
         family=options.get("distribution", "lognormal"),
         _sampler=Sampler(
-            simulation, lambda rng, count: cells.draw(rng, count, by_origin), len(by_origin), int(future.sum())
+            simulation, lambda rng, count: forecast.draw(rng, count, by_origin), len(by_origin), int(future.sum())
         ),
-        _design=design_table(labels, dict(zip(names, fit.estimates)), shared),
+        _design=design_table(found.labels, dict(zip(found.names, fit.estimates)), given.shared),
+        _validation=Validation(cells, given, checks.whole("diagonals", options.get("diagonals", 1), 1, 200)),
     )
+
+
+def _cells(lines: list[Triangle], volumes: Floats, options: TrendOptions) -> tuple[Cells, list[Note]]:
+    extra, index = checks.whole("extra_ages", options.get("extra_ages", 0), 0, 200), options.get("index")
+    grid, increments = Grid.of(lines[0], extra), np.dstack([each.increments for each in lines])
+    amounts = np.pad(increments, ((0, 0), (0, extra), (0, 0)), constant_values=np.nan)
+    offsets = np.broadcast_to(np.log(volumes)[:, None], amounts.shape)
+    if index is None:
+        return Cells(grid, amounts, offsets), []
+    has_inflation = options.get("inflation") is not None
+    prices, notes = log_prices(index, grid, lines[0].dev_months / 12, has_inflation=has_inflation)
+    return Cells(grid, amounts, offsets + prices[..., None]), notes
+
+
+def _future_trend(
+    found: Estimate, triangle: Triangle, options: TrendOptions, *, has_exposure: bool
+) -> tuple[TrendFit, list[Note]]:
+    rate, error = options.get("inflation"), options.get("inflation_se")
+    years, has_index = triangle.dev_months / 12, options.get("index") is not None
+    if rate is None:
+        unused = ignored("inflation is not set", inflation_se=error)
+        return with_last_trend(found), [*unused, last_trend_note(found, years, has_index=has_index)]
+    fit, note = with_inflation(found, rate, error or 0, years)
+    doubts = inflation_doubts(found, rate, years, has_exposure=has_exposure, has_index=has_index)
+    return fit, [*guessed_years(triangle), *doubts, note]
 
 
 def _given(options: TrendOptions, grid: Grid, lines: int) -> list[list[Ints | None]]:
@@ -233,67 +238,6 @@ def _given(options: TrendOptions, grid: Grid, lines: int) -> list[list[Ints | No
             rows = list(values)
         found.append([given_labels(name, row, count - (at > 0)) for row in rows])
     return [list(each) for each in zip(*found)]
-
-
-def _with_future_trend(
-    fit: TrendFit,
-    grid: Grid,
-    labels: list[list[Ints]],
-    names: list[str],
-    years: float,
-    options: TrendOptions,
-    notes: list[Note],
-) -> TrendFit:
-    """A given trend is one more parameter, independent of the others."""
-    ahead, inflation = np.maximum(grid.places[2] - grid.counts[2] + 1, 0)[..., None, None], options.get("inflation")
-    if inflation is not None:
-        rate, error = (
-            checks.rate("inflation", inflation, -0.9),
-            checks.rate("inflation_se", options.get("inflation_se") or 0, 0),
-        )
-        covariance = np.pad(fit.covariance, (0, 1))
-        covariance[-1, -1] = (error * years) ** 2
-        notes.append(method(f"Future inflation is {percent(rate)} a year, with an error of {percent(error)}."))
-        design = np.concatenate([fit.design, ahead * np.ones((len(labels), 1))], axis=-1)
-        return replace(
-            fit, design=design, estimates=np.append(fit.estimates, np.log1p(rate) * years), covariance=covariance
-        )
-    notes += ignored("inflation is not set", inflation_se=options.get("inflation_se"))
-    last = _last_calendar_trends(labels, names)
-    rates = " and ".join(f"{np.expm1(min(trend / years, 50)):.1%}" for trend in last @ fit.estimates)
-    notes.append(
-        assumed(
-            f"The last calendar trend, {rates} a year, is carried into the future. Set inflation to choose your own."
-        )
-    )
-    return replace(fit, design=fit.design + ahead * last)
-
-
-def _last_calendar_trends(labels: list[list[Ints]], names: list[str]) -> Floats:
-    """By line and parameter: 1 for the line's last calendar trend, if it has one."""
-    wanted = [(f"Calendar {each[2][-1]}", f"Calendar {each[2][-1]} of line {at}") for at, each in enumerate(labels, 1)]
-    return np.array([[name in spellings for name in names] for spellings in wanted], dtype=float)
-
-
-def _inflation_doubts(
-    fit: TrendFit, labels: list[list[Ints]], names: list[str], years: float, options: TrendOptions, has_exposure: bool
-) -> list[Note]:
-    """A given inflation is right only if the calendar trend that it replaces is just the past's inflation."""
-    last, inflation = _last_calendar_trends(labels, names), options.get("inflation") or 0
-    if not last.any(axis=1).all():
-        text = (
-            "The model has no calendar trend, so past inflation is in its age trends, and goes on. inflation comes on "
-            "top of it: set only the change that you expect."
-        )
-        return [warning(text)] if inflation else []
-    past = np.expm1(np.minimum(last @ fit.estimates / years, 50))
-    if has_exposure or np.abs(past - inflation).max() < 0.01:
-        return []
-    text = (
-        f"inflation replaces a calendar trend of {' and '.join(f'{rate:.1%}' for rate in past)} a year. Without an "
-        "exposure, growth in the business is read as inflation and is replaced too. Give an exposure."
-    )
-    return [warning(text)]
 
 
 def _data_notes(amounts: Floats, given: list[list[Ints | None]], fit: TrendFit) -> list[Note]:

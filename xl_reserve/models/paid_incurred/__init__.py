@@ -1,0 +1,1 @@
+"""Posthuma's joint normal model of paid and incurred."""
