@@ -184,7 +184,7 @@ def test_cancel_leaves_no_folder(excel):
     while not (excel.host.workers[0].folder / "status.txt").exists():
         excel.tick(0.5)
     excel.click("XlrOnCancel")
-    deadline = time.monotonic() + 500  # The gallery is calculated whole before the worker looks.
+    deadline = time.monotonic() + 60
     while list(places().jobs.iterdir()):
         assert time.monotonic() < deadline
         time.sleep(0.5)

@@ -36,5 +36,6 @@ def borrowed_notes(model: Economy, given: Collection[str], value_of: Callable[[E
         if name in given or other == model or (name == "fixed_m" and "inflation_model" in given):
             continue
         if (without := value_of(other)) and abs(shift := value / without - 1) > 0.01:
-            notes.append(warning(f"{words}, that moves the value by {shift:+.1%}. It is the US of 2008 ({name})."))
+            text = f"{words}, that moves the value by {shift:+.1%}. It is the US of 2008. Set your own {name}."
+            notes.append(warning(text))
     return notes

@@ -52,7 +52,7 @@ class ReserveRisk:
             if recentre:
                 simulation.afford(nanoseconds=self.nanoseconds, stored=0)
                 self.expected = expected.copy()
-                self.expected[:, : len(pattern.steps)] -= scale * self.timing.mean_payments
+                self.expected[:, : len(pattern.steps)] -= scale * self.timing.mean_payments()
 
     def payments(self, batch: Batch) -> Iterator[tuple[int, Floats]]:
         latest_age = self.pattern.triangle.latest_column

@@ -23,6 +23,8 @@ from xl_reserve.triangles.remarks import WHOLE_PERIOD
 from xl_reserve.triangles.triangle import Triangle
 
 RECENTRINGS = ("scale", "shift")
+ROUNDING = 1e-6  # Of an amount: what the cents of a listing can add up to.
+BELOW_LATEST = warning("Its selected ultimate is below its latest amount.")
 
 
 class Booking(Selection, PartPeriod, total=False):
@@ -110,8 +112,8 @@ def booked(triangle: Triangle, **booking: Unpack[Booking]) -> Reserves:
     ultimate = given_ultimates(triangle, ultimates)
     notes = [*pattern.notes, method("The reserve is the selected ultimates less the latest amounts.")]
     if triangle.amounts != "incurred":
-        below = ultimate < triangle.latest - 1e-9 * np.abs(triangle.latest)
-        notes += on_origins(below, warning("Its selected ultimate is below its latest amount."))
+        below = ultimate < triangle.latest - ROUNDING * np.abs(triangle.latest)
+        notes += on_origins(below, BELOW_LATEST)
     return Timed.spread_over(pattern, ultimate, notes, selection)
 
 

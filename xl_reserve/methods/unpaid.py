@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 
 from xl_reserve.arrays import Floats, divide
 from xl_reserve.methods.reserves import Columns, Reserves
-from xl_reserve.methods.selected import given_ultimates
+from xl_reserve.methods.selected import ROUNDING, given_ultimates
 from xl_reserve.notes import Note, assumed, method, notes_column, on_origins, warning
 from xl_reserve.results import table
 from xl_reserve.tables import Table
@@ -100,13 +100,13 @@ def unpaid_table(
 
 
 def unpaid_notes(paid: Floats, incurred: Floats, ultimate: Floats) -> list[Note]:
-    rounding = 1e-9 * np.abs(incurred)
+    rounding = ROUNDING * np.abs(incurred)
     notes = [method("Incurred is taken as paid plus case reserves, without IBNR. Negative IBNR is not floored.")]
     notes += on_origins(ultimate < incurred - rounding, assumed("Its IBNR is negative."))
     notes += on_origins(ultimate < paid - rounding, warning("Its ultimate is below what is paid."))
     if (ultimate - incurred + rounding).sum() < 0:
         notes.append(warning("Total IBNR is negative, so case reserves are expected to fall."))
-    if (paid > incurred).sum() > (paid < incurred).sum():
+    if (paid > incurred + rounding).sum() > (paid < incurred - rounding).sum():
         notes.append(warning("Paid is above incurred for most origins. The two may be swapped."))
     return notes
 

@@ -12,6 +12,7 @@ from xl_reserve.reports.style import GREY, NAVY, RULE, TINT, amount_format
 from xl_reserve.tables import Table
 
 _FONT = {"name": "Calibri", "size": 9, "color": GREY}
+LEVEL_LABELS = {**_FONT, "rotation": 360}  # XlsxWriter's way to say that they must not slant.
 
 
 def new_chart(
@@ -57,7 +58,7 @@ def thin_labels(chart: Any, width: int) -> None:
         *(xl_cell_to_rowcol(end) for end in str(chart.series[0]["categories"]).rsplit("!")[-1].split(":"))
     )
     count = max(rows[-1] - rows[0], columns[-1] - columns[0]) + 1
-    chart.x_axis["interval_unit"] = max(chart.x_axis.get("interval_unit") or 1, math.ceil(count / (width / 62)))
+    chart.x_axis["interval_unit"] = chart.x_axis.get("interval_unit") or math.ceil(count / (width / 62))
 
 
 def line(colour: str, width: float = 2.0, **more: Any) -> dict[str, Any]:

@@ -13,8 +13,9 @@ from xl_reserve.diagnostics.holdout import holdout
 from xl_reserve.errors import ReserveError
 from xl_reserve.triangles.triangle import Triangle
 
-# From the gravest: data that may be misread, a reserve in doubt, a model that fails, and the rest.
-DATA, RESERVE, PREDICTION, TEST, WARNING, ASSUMPTION = range(6)
+# From the gravest: data that may be misread, a reserve in doubt, a bad prediction, what the reserve leaves out, a test
+# that fails, and the rest.
+DATA, RESERVE, PREDICTION, SCOPE, TEST, WARNING, ASSUMPTION = range(7)
 
 _JARGON = re.compile(r"\w_\w|\w=\S|--\w|\bsystemic\.|\b(Set|Give|Lower|Raise) (it|[a-z]+)\b")
 
@@ -28,6 +29,14 @@ class Finding(NamedTuple):
 def gravest_first(findings: Iterable[Finding]) -> list[Finding]:
     worded = dict.fromkeys(each._replace(text=plain_words(each.text)) for each in findings)
     return sorted(worded, key=lambda each: each.gravity)
+
+
+def joined(findings: Iterable[Finding]) -> list[Finding]:
+    """Those of one text, as one with all of their subjects."""
+    subjects: dict[tuple[int, str], list[str]] = {}
+    for gravity, subject, text in findings:
+        subjects.setdefault((gravity, text), []).append(subject)
+    return [Finding(gravity, ", ".join(names), text) for (gravity, text), names in subjects.items()]
 
 
 def plain_words(text: str) -> str:

@@ -6,10 +6,11 @@ from collections.abc import Iterable
 import numpy as np
 
 from xl_reserve.arrays import divide
+from xl_reserve.methods.selected import ROUNDING
 from xl_reserve.methods.unpaid import split
 from xl_reserve.reports.analysis import RANGE
 from xl_reserve.reports.charts import fill, new_chart
-from xl_reserve.reports.findings import place_in_range
+from xl_reserve.reports.findings import RESERVE, place_in_range
 from xl_reserve.reports.page import Page
 from xl_reserve.reports.review_lines import ValuedLine, ValuedReview
 from xl_reserve.reports.sheets.common import draws_histogram, points_to_note, without
@@ -66,9 +67,20 @@ def _summary(page: Page, valued: ValuedReview) -> None:
         shown = Table.of_rows(shown.headings, shown.rows()[-1:], total=True)
     page.table(shown, "The reserve" if len(valued.lines) <= _LINES_ON_SUMMARY else "The reserve (Ranges has each line)")
     _explain_columns(page, valued, has_change=has_change)
+    if has_change:
+        page.table(_movement(valued), "Since the last review, on its origins")
     if valued.together:
         draws = valued.together.total_draws
         page.space(11)(draws_histogram(page, "All lines", draws - draws.mean() + valued.unpaid))
+
+
+def _movement(valued: ValuedReview) -> Table:
+    moved = [each.line for each in valued.lines if each.line.movement]
+    columns = {name: np.array([np.nansum(line.movement[name]) for line in moved]) for name in moved[0].movement}
+    table = without(Table.added_up("Line", [line.name for line in moved], columns), "Prior ultimate", "New exposure")
+    return (
+        table if len(moved) <= _LINES_ON_SUMMARY / 2 else Table.of_rows(table.headings, table.rows()[-1:], total=True)
+    )
 
 
 def _rates(valued: ValuedReview) -> str:
@@ -128,7 +140,7 @@ def _ranges(page: Page, valued: ValuedReview) -> None:
 def _payments(page: Page, valued: ValuedReview) -> None:
     flows = valued.yearly_payments()
     total = np.sum(list(flows.values()), axis=0)
-    years = max(1, int(np.flatnonzero(np.abs(total) > 0).max(initial=0)) + 1)
+    years = max(1, int(np.flatnonzero(np.abs(total) > ROUNDING * np.abs(total).sum()).max(initial=0)) + 1)
     columns = {f" {name}": paid[:years] for name, paid in flows.items()} | {"All lines": total[:years]}
     page.open("Expected payments", _subtitle(valued), columns=max(7, len(columns)))
     place = page.space(12)
@@ -167,7 +179,7 @@ def _line(page: Page, valued: ValuedLine) -> None:
 def _findings(page: Page, valued: ValuedReview) -> None:
     page.open("All findings", "The gravest come first.", columns=7, labels=[each.line.name for each in valued.lines])
     for gravity, subject, text in valued.findings():
-        page.entry(subject, text, warn=gravity <= 1)
+        page.entry(subject, text, warn=gravity <= RESERVE)
     page.heading("This run")
     page.entry("Version", f"xl_reserve {__version__}")
     settings = {**valued.review.options, **valued.review.economy}

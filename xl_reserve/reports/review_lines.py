@@ -14,7 +14,7 @@ from xl_reserve.errors import MethodError, ReserveError
 from xl_reserve.keywords import accepted
 from xl_reserve.methods.reserves import Reserves
 from xl_reserve.methods.schedule import yearly
-from xl_reserve.methods.selected import booked
+from xl_reserve.methods.selected import BELOW_LATEST, booked
 from xl_reserve.methods.unpaid import unpaid_notes
 from xl_reserve.notes import Note
 from xl_reserve.reports import findings
@@ -34,7 +34,7 @@ _T = TypeVar("_T")
 class SelectedLine:
     """Vectors run from the oldest origin. ``selection`` has the paid factors, tail, weights and earned shares.
 
-    ``movement`` is by origin, under the headings of the review's own table. ``remarks`` are its failed checks.
+    ``movement`` is by origin, under the headings of the review's own table.
     """
 
     name: str
@@ -46,12 +46,14 @@ class SelectedLine:
     ulae: float = 0.0
     movement: Mapping[str, Floats] = field(default_factory=dict)
     reasons: Sequence[tuple[str, str]] = ()
-    remarks: Sequence[str] = ()
 
 
 @dataclass(frozen=True, eq=False)
 class Review:
-    """``failed`` gives the cause for each line that has no reserve. ``options`` are those of margins and simulation."""
+    """``failed`` gives the cause for each line that has no reserve. ``options`` are those of margins and simulation.
+
+    ``doubts`` are those of its own checks, and of the reading of its data.
+    """
 
     title: str
     lines: Sequence[SelectedLine]
@@ -60,7 +62,7 @@ class Review:
     correlation: Any = 0.25
     economy: Mapping[str, Any] = field(default_factory=dict)
     options: Mapping[str, Any] = field(default_factory=dict)
-    remarks: Sequence[str] = ()
+    doubts: Sequence[Finding] = ()
 
 
 @dataclass(frozen=True, eq=False)
@@ -174,14 +176,14 @@ class ValuedReview:
         return {name: np.pad(paid, (0, years - len(paid))) for name, paid in flows.items()}
 
     def findings(self) -> list[Finding]:
-        """Within one gravity, the largest line comes first."""
+        """One that several lines share is given once."""
         found = [
             Finding(findings.DATA, name, f"The totals leave this line out. {why}") for name, why in self.failed.items()
         ]
-        found += [Finding(findings.DATA, "All lines", text) for text in self.review.remarks]
+        found += self.review.doubts
         for each in sorted(self.lines, key=lambda each: -abs(each.reserves.total_reserve)):
             found += each.findings
-        return findings.gravest_first(found)
+        return findings.joined(findings.gravest_first(found))
 
 
 def _valued(line: SelectedLine, review: Review) -> ValuedLine:
@@ -189,7 +191,7 @@ def _valued(line: SelectedLine, review: Review) -> ValuedLine:
     booking: Any = {"part_period": "earned", **line.selection}
     selected: Any = {**booking, "ultimates": line.ultimates[order]}
     reserves, rates = booked(line.paid, **selected), 0.0 if review.rates is None else review.rates
-    found = [Finding(findings.DATA, line.name, text) for text in line.remarks]
+    found = []
 
     def attempt(what: str, call: Callable[[], _T]) -> _T | None:
         try:
@@ -217,6 +219,7 @@ def _valued(line: SelectedLine, review: Review) -> ValuedLine:
     found += findings.on_the_triangle(line.paid, line.name)
     notes = [*reserves.notes, *(value.notes if value else ())]
     if line.incurred:
+        notes = [note for note in notes if note.text != BELOW_LATEST.text]  # These say the same.
         notes += unpaid_notes(line.paid.latest, line.incurred.latest, line.ultimates)
     found += _warnings(line, notes)
     return ValuedLine(

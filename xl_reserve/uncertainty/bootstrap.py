@@ -1,6 +1,7 @@
 """The over-dispersed Poisson bootstrap of chain ladder (England and Verrall, 1999; England, 2002)."""
 
 import functools
+from collections.abc import Callable
 from typing import Self, Unpack
 
 import numpy as np
@@ -32,33 +33,42 @@ class Timing:
 
     def __init__(self, resampler: Resampler, simulation: Simulation) -> None:
         self.resampler, self.simulation = resampler, simulation
+        self._means: Floats | None = None
 
-    @functools.cached_property
     def mean_payments(self) -> Floats:
+        """By origin and step."""
+        if self._means is not None:
+            return self._means
         self.simulation.afford(nanoseconds=self.resampler.nanoseconds(split=True), stored=0)
-        total = functools.reduce(np.add, self.simulation.run("Bootstrap cash flows", self._sums))
-        return read_only(total / self.simulation.sims)
+        return self._split(lambda *_: None)
 
     def paid_by_period(self, scale: Floats) -> Floats:
         """Cumulative future payments of all origins: a row a period, and a column a simulation."""
-        resampler, schedule = self.resampler, Schedule.of(self.resampler.pattern)
-        self.simulation.afford(nanoseconds=resampler.nanoseconds(split=True), stored=schedule.periods)
+        schedule = Schedule.of(self.resampler.pattern)
+        self.simulation.afford(nanoseconds=self.resampler.nanoseconds(split=True), stored=schedule.periods)
         paid = np.zeros((schedule.periods, self.simulation.sims))
 
-        def work(batch: Batch) -> None:
-            for origin, payments in resampler.split(batch, resampler.simulate(batch)):
-                for period, payment in zip(schedule.period[origin, schedule.future[origin]], payments):
-                    paid[period, batch.rows] += scale[origin] * payment
+        def add(batch: Batch, origin: int, payments: Floats) -> None:
+            for period, payment in zip(schedule.period[origin, schedule.future[origin]], payments):
+                paid[period, batch.rows] += scale[origin] * payment
 
-        self.simulation.fill("Bootstrap run-off", work)
+        self._split(add)
         return np.cumsum(paid, axis=0, out=paid)
 
-    def _sums(self, batch: Batch) -> Floats:
+    def _split(self, use: Callable[[Batch, int, Floats], None]) -> Floats:
+        """Pass each origin's payments to ``use``. Their means are kept, so that they need no run of their own."""
         resampler = self.resampler
-        sums = np.zeros((len(resampler.latest_age), len(resampler.steps)))
-        for origin, payments in resampler.split(batch, resampler.simulate(batch)):
-            sums[origin, resampler.latest_age[origin] :] = payments.sum(axis=1)
-        return sums
+
+        def work(batch: Batch) -> Floats:
+            sums = np.zeros((len(resampler.latest_age), len(resampler.steps)))
+            for origin, payments in resampler.split(batch, resampler.simulate(batch)):
+                sums[origin, resampler.latest_age[origin] :] = payments.sum(axis=1)
+                use(batch, origin, payments)
+            return sums
+
+        total = functools.reduce(np.add, self.simulation.run("Bootstrap cash flows", work))
+        self._means = read_only(total / self.simulation.sims)
+        return self._means
 
 
 class Bootstrap(Simulated):
@@ -70,7 +80,7 @@ class Bootstrap(Simulated):
         return replaced(super()._with_errors_scaled(scale), _scale=scale)
 
     def _step_payments(self) -> Floats:
-        return self._timing.mean_payments
+        return self._timing.mean_payments()
 
     def _own_columns(self) -> Columns:
         reserve = self._earned_only(chain_reserve(self.pattern))

@@ -11,9 +11,11 @@ import pytest
 import xl_reserve as xr
 from support import ECONOMY, cells, column, row_of, sheet_values
 from xl_reserve.reports.workbook import SHEETS
+from xl_reserve.uncertainty.batches import watched
 from xl_reserve_udfs.addin.places import JOBS
 from xl_reserve_udfs.jobs.actions import dialog_text
 from xl_reserve_udfs.jobs.protocol import read_request
+from xl_reserve_udfs.templates import TEMPLATES
 
 CLARK = xr.sample("clark")
 
@@ -352,3 +354,16 @@ def test_our_formulas_in_a_new_workbook_are_calculated_again(excel):
     excel.click("XlrOnNewWorkbook", "help")
     excel.wait()
     assert excel.value_of("ActiveWorkbook").dirtied == ["$A$1"]
+
+
+def test_a_workbook_that_is_being_calculated_can_be_stopped():
+    seen = []
+
+    def stop_at_the_second(task, done, total):
+        seen.append(done)
+        if done == 2:
+            raise TimeoutError
+
+    with watched(stop_at_the_second), pytest.raises(TimeoutError):
+        TEMPLATES["risk-margin"].build()
+    assert seen == [1, 2]

@@ -6,6 +6,7 @@ from pathlib import Path
 
 from xl_reserve.development.pattern import Selection
 from xl_reserve.errors import InputError
+from xl_reserve.reports.findings import DATA, Finding
 from xl_reserve.reports.review_lines import Review, SelectedLine
 from xl_reserve.text import some
 from xl_reserve.triangles.by_origin import origin_vector
@@ -47,7 +48,7 @@ def joined_reviews(sources: Sequence[Source], correlation: str | None = None, op
     """The rates and settings are the first one's. ``correlation`` and ``options`` replace its own."""
     reviews = [_review_in(source) for source in sources]
     first, lines, failed = reviews[0], list[SelectedLine](), dict[str, str]()
-    remarks = [remark for each in reviews for remark in each.remarks]
+    doubts = [doubt for each in reviews for doubt in each.doubts]
     for source, each in zip(sources, reviews):
         taken = {line.name for line in lines}
         lines += [
@@ -57,7 +58,8 @@ def joined_reviews(sources: Sequence[Source], correlation: str | None = None, op
     if len({line.name for line in lines}) < len(lines):
         raise InputError("The same review is given twice. Give each one once.")
     if len(reviews) > 1:
-        remarks.append(f"The rates and settings of {sources[0].label} serve for all the reviews.")
+        text = f"The rates and settings of {sources[0].label} serve for all the reviews."
+        doubts.append(Finding(DATA, "All lines", text))
     if correlation is not None and not is_number(correlation):
         raise InputError("For reviews, --correlation is one number for every pair of lines.")
     settings = sort_settings({name: OPTIONS[name] for name in _REPORT_OPTIONS}, [[options]])
@@ -69,7 +71,7 @@ def joined_reviews(sources: Sequence[Source], correlation: str | None = None, op
         failed=failed,
         correlation=first.correlation if correlation is None else number(correlation),
         options={**first.options, **settings.options},
-        remarks=remarks,
+        doubts=doubts,
     )
 
 
@@ -93,6 +95,6 @@ def _review_in(source: Source) -> Review:
         inputs.incurred,
         None if inputs.exposure is None else origin_vector(paid, "exposure", inputs.exposure),
         {name: value for name, value in options.items() if name in Selection.__optional_keys__},
-        remarks=[note.text for note in inputs.notes if note.kind == "Warning"],
     )
-    return Review("Reserve review", [line])
+    doubts = [Finding(DATA, line.name, note.text) for note in inputs.notes if note.kind == "Warning"]
+    return Review("Reserve review", [line], doubts=doubts)

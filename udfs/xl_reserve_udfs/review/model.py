@@ -22,6 +22,7 @@ METHODS = (
 )
 OPINIONS = ("Forecast", "Clark's unified", "Munich")
 MATURE = 0.7  # The share paid from which an origin starts with its weight on chain ladder.
+OPEN = 0.02  # The share of the oldest origin's incurred still in case reserves, from which paid needs a tail.
 
 # The settings that all lines share, by the label beside their cell.
 SETTINGS: dict[str, tuple[str, float | None, str]] = {

@@ -1,6 +1,8 @@
 """A saved review, read back from its values. Tables are found by their titles, so rows may be inserted."""
 
-from collections.abc import Mapping
+import itertools
+import re
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -8,6 +10,8 @@ import numpy as np
 
 from xl_reserve.arrays import Floats
 from xl_reserve.errors import InputError, ReserveError
+from xl_reserve.reports import findings
+from xl_reserve.reports.findings import Finding
 from xl_reserve.reports.review_lines import Review, SelectedLine
 from xl_reserve.text import some, spell
 from xl_reserve.triangles.naming import origin_names, step_names
@@ -97,6 +101,7 @@ class Saved:
     rates_used: Floats
     settings: dict[str, Any]
     checks: dict[str, str]
+    warnings: list[tuple[str, str]]
 
 
 def text_of(cell: Cell) -> str:
@@ -136,7 +141,16 @@ def read_saved(sheets: Mapping[str, Grid]) -> Saved:
         curve.column("Rate used")[1:],
         {name: None if np.isnan(value) else float(value) for name, value in values.items()},
         {text_of(row[0]): text_of(row[1]) for row in checks if row[1] not in (None, summary.OK)},
+        _warnings(by_title.get("Notes", [])),
     )
+
+
+def _warnings(notes: Grid) -> list[tuple[str, str]]:
+    """The subject and the text of each doubt that the data raised when the review was made."""
+    top = next((at for at, row in enumerate(notes) if row[0] == settings.WARNINGS), len(notes))
+    rows = itertools.takewhile(lambda row: len(filled(row)) == 2, notes[top + 1 :])
+    found = [(text_of(row[0]), text_of(row[1])) for row in rows]
+    return [(subject, text) for subject, text in found if not text.startswith(settings.LINE_LEFT_OUT)]
 
 
 def _sheet_with(sheets: Mapping[str, Grid], title: str) -> Grid:
@@ -226,7 +240,6 @@ def for_report(saved: Saved) -> Review:
             "weights": 1.0 - paid.left_out,
             "earned": each.earned,
         }
-        remarks = [saved.checks[line.name]] if line.name in saved.checks else []
         incurred = line.triangles.get("incurred")
         lines.append(
             SelectedLine(
@@ -239,7 +252,6 @@ def for_report(saved: Saved) -> Review:
                 each.ulae,
                 each.movement,
                 _reasons(each),
-                remarks,
             )
         )
     given = {name: value for name, value in saved.settings.items() if value is not None}
@@ -252,7 +264,16 @@ def for_report(saved: Saved) -> Review:
         given.get("correlation", 0.25),
         economy if {"embedded_inflation", "inflation_start"} <= set(economy) else {},
         {"margin_level": given.get("margin_level", 0.75)},
+        [*(Finding(findings.DATA, *each) for each in saved.warnings), *_failed_checks(saved.checks)],
     )
+
+
+def _failed_checks(checks: dict[str, str]) -> Iterator[Finding]:
+    """What the reserve leaves out is less grave than what may make it wrong."""
+    for name, messages in checks.items():
+        for text in re.split(r"(?<=\.) ", messages):
+            is_scope = text in (summary.NO_ULAE, summary.NO_INCURRED)
+            yield Finding(findings.SCOPE if is_scope else findings.RESERVE, name, text)
 
 
 def _reasons(saved: SavedLine) -> list[tuple[str, str]]:

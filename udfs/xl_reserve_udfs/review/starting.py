@@ -6,18 +6,24 @@ from xl_reserve.methods.part_period import earned_share
 from xl_reserve.methods.selected import timing_pattern
 from xl_reserve.triangles.samples import sample, sample_vector
 from xl_reserve.triangles.triangle import Triangle
-from xl_reserve_udfs.review.model import MATURE, METHODS, Choices, Content, Development, Line
+from xl_reserve_udfs.review.model import MATURE, METHODS, OPEN, Choices, Content, Development, Line
 
 
 def starting_choices(line: Line) -> Choices:
-    """Chain ladder where most is paid, and Bornhuetter-Ferguson elsewhere if there is premium."""
+    """Chain ladder where most is paid, and Bornhuetter-Ferguson elsewhere if there is premium.
+
+    Paid methods start with no tail, so they get no weight if the oldest origin is plainly not settled.
+    """
     origins, ages = line.paid.shape
     has_premium = np.zeros(origins, dtype=bool) if line.premium is None else line.premium > 0
     young = has_premium & (timing_pattern(line.paid).ldf * earned_share(line.paid)[0] > 1 / MATURE)
     weights = np.zeros((origins, len(METHODS)))
-    for basis in line.bases:
-        weights[~young, METHODS.index(f"{basis.capitalize()} chain ladder")] = 1 / len(line.bases)
-        weights[young, METHODS.index(f"{basis.capitalize()} BF")] = 1 / len(line.bases)
+    bases = line.bases
+    if "incurred" in bases and line.paid.latest[0] < (1 - OPEN) * line.triangles["incurred"].latest[0]:
+        bases = ["incurred"]
+    for basis in bases:
+        weights[~young, METHODS.index(f"{basis.capitalize()} chain ladder")] = 1 / len(bases)
+        weights[young, METHODS.index(f"{basis.capitalize()} BF")] = 1 / len(bases)
     if line.is_blank:  # The incurred triangle may stay empty.
         weights[:, :2] = 1, 0
     blank = np.full(origins, np.nan)

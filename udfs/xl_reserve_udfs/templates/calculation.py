@@ -5,6 +5,7 @@ import re
 from collections.abc import Mapping
 from typing import Any
 
+from xl_reserve.uncertainty.batches import report_progress, watched
 from xl_reserve_udfs.catalogue.registry import functions
 from xl_reserve_udfs.declaring.function import Function
 from xl_reserve_udfs.formulas.calls import answer
@@ -28,7 +29,7 @@ class Calculation:
         for sheet in dict.fromkeys(sheet for sheet, _, _ in (*values, *formulas)):
             self._book.add_sheet(sheet)
         for function in functions().values():
-            self._book.register_function(function.name, functools.partial(_call, function))
+            self._book.register_function(function.name, functools.partial(self._call, function))
         for (sheet, row, column), value in values.items():
             self._book.set_value(sheet, row + 1, column + 1, to_host(value))
         words = re.compile(r'"[^"]*"|\'[^\']*\'|[A-Za-z_][\w.]*(?![\w.(!])')
@@ -41,10 +42,15 @@ class Calculation:
         mentioned = re.compile("|".join(f"{re.escape(sheet)}'?!" for sheet in spilling) or "$^")
         again = {at: text for at, text in plain.items() if at[0] in spilling or mentioned.search(text)}
         entered, before = plain, None
-        for _ in range(_MAX_PASSES):
+        self._expected = sum(text.count("XLR_") for text in plain.values())
+        self._stop: Exception | None = None
+        for number in range(1, _MAX_PASSES + 1):
+            self._task, self._calls = f"Calculating, pass {number}", 0
             for (sheet, row, column), formula in entered.items():
                 self._book.set_formula(sheet, row + 1, column + 1, formula)
             self._book.evaluate_all()
+            if self._stop:
+                raise self._stop
             now = [self.value(place) for place in again]
             if now == before:
                 return
@@ -65,6 +71,16 @@ class Calculation:
             [self.value((sheet, row, column)) for column in range(left, right + 1)] for row in range(top, bottom + 1)
         ]
 
-
-def _call(function: Function, *values: Any) -> Any:
-    return to_host(answer(function, {each.name: from_host(value) for each, value in zip(function.arguments, values)}))
+    def _call(self, function: Function, *values: Any) -> Any:
+        """formualizer turns an exception into an error cell, so one that is to stop the work is kept until later."""
+        if self._stop:
+            return ""
+        self._calls += 1
+        try:
+            report_progress(self._task, min(self._calls, self._expected), self._expected)
+        except Exception as stop:  # noqa: BLE001
+            self._stop = stop
+            return ""
+        with watched(None):
+            given = {each.name: from_host(value) for each, value in zip(function.arguments, values)}
+            return to_host(answer(function, given))

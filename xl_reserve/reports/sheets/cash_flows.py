@@ -24,6 +24,8 @@ def write(page: Page, analysis: Analysis) -> None:
     left_out(page, analysis, ["Bootstrap"])
     place = page.space(16)
 
+    # This comes first, as the bootstrap's cash flows then need no simulation of their own.
+    run_off = analysis.bootstrap and analysis.bootstrap.table("Run-off", percentiles=[0.05, 0.25, 0.5, 0.75, 0.95])
     flows = {name: result.cash_flows for name, result in analysis.methods.items() if name not in SAME_AS_CHAIN_LADDER}
     lead = "Chain ladder" if analysis.selected is None else "Selected"
     flows = {lead: analysis.booked.cash_flows} | flows
@@ -37,10 +39,9 @@ def write(page: Page, analysis: Analysis) -> None:
     cells = {"categories": block.column(0, last=periods - 1), "values": block.column(1, last=periods - 1)}
     bars.add_series({"name": lead, "gap": 40, **cells, **fill(BLUE)})
 
-    if analysis.bootstrap is None:
+    if run_off is None:
         place(bars)
         return
-    run_off = analysis.bootstrap.table("Run-off", percentiles=[0.05, 0.25, 0.5, 0.75, 0.95])
     run_off = Table(run_off.headings, [run_off.columns[0].round(4), *run_off.columns[1:]])
     page.table(run_off, "Bootstrap of chain ladder: paid by the end of each period")
     place(bars, _fan(page, run_off))

@@ -1,5 +1,6 @@
 """Parts that several sheets show."""
 
+import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any, TypeVar
 
@@ -9,9 +10,9 @@ from xl_reserve.arrays import Floats
 from xl_reserve.errors import ReserveError
 from xl_reserve.keywords import accepted
 from xl_reserve.reports.analysis import RANGE, Analysis
-from xl_reserve.reports.charts import bin_format, fill, histogram, new_chart
+from xl_reserve.reports.charts import LEVEL_LABELS, bin_format, fill, histogram, new_chart
 from xl_reserve.reports.findings import ASSUMPTION, DATA, Finding
-from xl_reserve.reports.page import Page
+from xl_reserve.reports.page import Block, Page
 from xl_reserve.reports.style import BLUE, PALE, PERCENT
 from xl_reserve.results import Result
 from xl_reserve.tables import Table
@@ -19,7 +20,7 @@ from xl_reserve.text import counted, some, spell
 from xl_reserve.triangles.dates import month_end
 
 _R = TypeVar("_R", bound=Result)
-_MOST_POINTS = 6
+_MOST_POINTS, _LABELS = 6, 5
 
 
 def subtitle(analysis: Analysis) -> str:
@@ -90,14 +91,20 @@ def without(table: Table, *headings: str) -> Table:
     return Table([table.headings[at] for at in kept], [table.columns[at] for at in kept], table.labels, table.total)
 
 
-def histogram_chart(page: Page, kind: str, title: str, bins: Table, **options: Any) -> Any:
-    ticks = max(1, round(len(bins) / 8))
+def histogram_chart(page: Page, kind: str, title: str, bins: Table, **options: Any) -> tuple[Any, Block]:
+    """The chart, and its data. Their last column has the few labels, as LibreOffice would show one for every bin."""
+    centres = np.asarray(bins.columns[0], float)
+    ticks = math.ceil(len(bins) / _LABELS)
+    labels = np.where(np.arange(len(bins)) % ticks == 0, centres, np.nan)
+    data = page.chart_data(Table([*bins.headings, "Label"], [*bins.columns, labels]), number=PERCENT)
     x_axis = {
-        "num_format": bin_format(np.asarray(bins.columns[0], float)),
+        "num_format": bin_format(centres),
+        "num_font": LEVEL_LABELS,
         "interval_unit": ticks,
         "interval_tick": ticks,
+        "major_tick_mark": "none",
     }
-    return new_chart(
+    chart = new_chart(
         page.book,
         kind,
         title,
@@ -107,15 +114,15 @@ def histogram_chart(page: Page, kind: str, title: str, bins: Table, **options: A
         y_axis={"num_format": "0%"},
         **options,
     )
+    return chart, data
 
 
 def draws_histogram(page: Page, name: str, draws: Floats) -> Any:
     bins = histogram({"Share": draws})
-    data = page.chart_data(bins, number=PERCENT)
     low, high = np.quantile(draws, RANGE)
     title = f"{name}: the 90% range is dark blue"
-    chart = histogram_chart(page, "column", title, bins)
+    chart, data = histogram_chart(page, "column", title, bins)
     points = [fill(BLUE) if low <= centre <= high else None for centre in bins.columns[0]]
-    cells = {"categories": data.column(0), "values": data.column(1)}
+    cells = {"categories": data.column(2), "values": data.column(1)}
     chart.add_series({"name": "Share", "gap": 8, "points": points, **cells, **fill(PALE)})
     return chart

@@ -46,10 +46,9 @@ def write(page: Page, analysis: Analysis) -> None:
     )
 
     bins = histogram({"Nominal": result.nominal, "Economic": result.economic})
-    data = page.chart_data(bins, number=PERCENT)
-    chart = histogram_chart(page, "area", "Nominal against economic value", bins, legend={})
+    chart, data = histogram_chart(page, "area", "Nominal against economic value", bins, legend={})
     for column, (name, colour) in enumerate((("Nominal", BLUE), ("Economic", ORANGE)), 1):
         chart.add_series(
-            {"name": name, "categories": data.column(0), "values": data.column(column), **fill(colour, transparency=45)}
+            {"name": name, "categories": data.column(3), "values": data.column(column), **fill(colour, transparency=45)}
         )
     place(chart)

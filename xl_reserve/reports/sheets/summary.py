@@ -48,7 +48,7 @@ def write(page: Page, analysis: Analysis) -> None:
     if others := [name for name in analysis.left_out if name not in methods]:
         page.line(f"Left out: {', '.join(others)}. The Audit sheet says what each needs.", "muted")
 
-    axis = {"num_format": page.amount, **({"min": 0} if reserves.min() >= 0 else {})}
+    axis = {"label_position": "none", **({"min": 0} if reserves.min() >= 0 else {})}
     chart = new_chart(
         page.book,
         "bar",

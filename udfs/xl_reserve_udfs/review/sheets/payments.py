@@ -4,6 +4,9 @@ Each origin pays so much for each share of the pattern that is still to come. Or
 the pattern, so that one short formula gives each period's payment.
 """
 
+import functools
+import math
+
 import numpy as np
 
 from xl_reserve.arrays import Floats
@@ -31,6 +34,11 @@ def draw(stack: Stack, line: Line, reserve: Reserve, paid: Drawn, curve: Block) 
     )
     ends = np.round(years * np.arange(1, count + 1), 4).tolist()
 
+    by_year, in_a_year = None, 12 // line.paid.dev_months
+    if in_a_year > 1:  # The periods would fill pages.
+        labels = range(1, math.ceil(count / in_a_year) + 1)
+        by_year = stack.table("Cash flows by year", ["Year", "Payment", "Present value"], labels, advice, total=True)
+        stack.workings()
     flows = stack.table(
         "Cash flows",
         ["Years to its end", "Payment", "Time", "Discount factor", "Present value"],
@@ -38,7 +46,10 @@ def draw(stack: Stack, line: Line, reserve: Reserve, paid: Drawn, curve: Block) 
         advice,
         total=True,
     )
-    stack.workings()
+    if by_year:
+        _add_up_years(stack, by_year, flows)
+    else:
+        stack.workings()
     steps = _steps(stack, line, paid, count)
     origins = _origins(stack, line, reserve, paid, steps)
     for name, place in (
@@ -73,6 +84,16 @@ def draw(stack: Stack, line: Line, reserve: Reserve, paid: Drawn, curve: Block) 
     stack.sheet.put(
         reserve.figure("Present value").replace("$", ""), f"={flows.total('Present value')}", "row", number=stack.amount
     )
+
+
+def _add_up_years(stack: Stack, by_year: Block, flows: Block) -> None:
+    def in_year(row: int, name: str) -> str:
+        year, time = by_year.at(row, 0), flows.down("Time")
+        return f'SUMIFS({flows.down(name)},{time},">"&{year}-1,{time},"<="&{year})'
+
+    for name in by_year.headings[1:]:
+        by_year.formulas(name, functools.partial(in_year, name=name), stack.amount)
+    by_year.totals(by_year.headings[1:], stack.amount)
 
 
 def _steps(stack: Stack, line: Line, paid: Drawn, count: int) -> Block:

@@ -7,7 +7,7 @@ import numpy as np
 
 from xl_reserve.methods.part_period import earned_share
 from xl_reserve.reports.style import FACTOR, PERCENT
-from xl_reserve_udfs.review.model import MATURE, METHODS, Choices, Line
+from xl_reserve_udfs.review.model import MATURE, METHODS, OPEN, Choices, Line
 from xl_reserve_udfs.review.sheets.development import TO_ULTIMATE, Drawn, echoed_origins
 from xl_reserve_udfs.review.sheets.stack import Block, Stack
 
@@ -74,7 +74,8 @@ def draw(stack: Stack, line: Line, choices: Choices, drawn: dict[str, Drawn]) ->
     ultimates = stack.table(ULTIMATES, ["Origin", *METHODS], origins, advice, total=True)
     advice = (
         f"A new review starts on chain ladder where {MATURE:.0%} or more is paid, and elsewhere on BF if there is "
-        "premium, with paid and incurred alike. Each row is scaled to add to 1."
+        f"premium. Paid and incurred count alike, unless over {OPEN:.0%} of the oldest origin is still in case "
+        "reserves: paid then needs your tail first. Each row is scaled to add to 1."
     )
     weights = stack.table(WEIGHTS, ["Origin", *METHODS, "Weighted ultimate", "Reason"], origins, advice)
     own = stack.table(

@@ -7,6 +7,7 @@ from xl_reserve_udfs.review.sheets.stack import Block, Stack
 
 SHARED, CURVE = "For the second opinion and the report", "Spot rates"
 ECONOMY = ("embedded_inflation", "inflation_start", "inflation_mean", "slope")
+WARNINGS, LINE_LEFT_OUT = "Warnings", "This line is left out of every total."
 
 
 @dataclass(frozen=True)
@@ -60,13 +61,11 @@ def draw(stack: Stack, content: Content, years: int) -> Settings:
 
 def draw_notes(stack: Stack, content: Content) -> None:
     kinds = {
-        "Warning": "Warnings",
+        "Warning": WARNINGS,
         "Not carried": "Not carried over as it was",
         "Assumed": "Assumed in reading the data",
     }
-    failed = [
-        (name, "Warning", f"This line is left out of every total. {cause}") for name, cause in content.failed.items()
-    ]
+    failed = [(name, "Warning", f"{LINE_LEFT_OUT} {cause}") for name, cause in content.failed.items()]
     for kind, title in kinds.items():
         notes = [(subject, text) for subject, own, text in (*failed, *content.notes) if own == kind]
         if notes:

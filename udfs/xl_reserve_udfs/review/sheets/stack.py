@@ -80,7 +80,7 @@ class Stack:
         self, book: LiveBook, name: str, title: str, advice: str, columns: int, size: float, *, inputs: bool = False
     ) -> None:
         self.amount = amount_format(decimals_for(size / 10)) if size else AMOUNT
-        self.each = max(78, 7 * len(f"{-10 * size:,.0f}") + 8)
+        self.each = max(84, 7 * len(f"{-10 * size:,.0f}") + 8)
         self.columns, self.on_a_page = columns, min(columns, int((_PAGE[0] / _LEAST_SCALE - _LABELS) // self.each))
         self.scale = min(1.0, _PAGE[0] / (_LABELS + self.each * max(self.on_a_page, 7)))
         self.sheet = book.sheet(name, "", widths=(_LABELS, self.each), inputs=inputs)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from xl_reserve.reports.charts import fill, new_chart
 from xl_reserve.reports.style import NAVY, ORANGE, PALE, PERCENT, RED
 from xl_reserve.text import counted, some
-from xl_reserve_udfs.review.model import METHODS, Content, Line
+from xl_reserve_udfs.review.model import METHODS, OPEN, Content, Line
 from xl_reserve_udfs.review.sheets.development import PICK, Drawn
 from xl_reserve_udfs.review.sheets.reserve import Reserve
 from xl_reserve_udfs.review.sheets.settings import Settings
@@ -15,6 +15,8 @@ from xl_reserve_udfs.templates.book import AXIS
 BY_LINE, CHECKS, OK = "The reserve by line", "Checks", "OK"
 HEADINGS = ("Paid", "Case", "IBNR", "Unpaid", "ULAE", "Ultimate", "Loss ratio", "Present value", "Change")
 COLUMNS = len(HEADINGS)
+SHORT_TAIL = "A paid method has weight, but its tail falls short of the oldest origin's incurred."
+NO_INCURRED, NO_ULAE = "With no incurred, IBNR includes case reserves.", "No ULAE ratio is entered."
 
 
 @dataclass(frozen=True)
@@ -32,7 +34,8 @@ def draw(stack: Stack, content: Content, lines: list[DrawnLine], settings: Setti
     for subject, text in warnings[:3]:
         stack.say(text if subject == "All lines" else f"{subject}: {text}", "warning")
     if to_read := len(warnings[3:]) + sum(kind == "Not carried" for _, kind, _ in content.notes):
-        stack.say(f"Notes has {counted(to_read, 'more point')} on the data, or on what was carried over.", "warning")
+        points = counted(to_read, "more point" if warnings else "point")
+        stack.say(f"Notes has {points} on the data, or on what was carried over.", "warning")
     names = [(each.line.name,) for each in lines]
     table = stack.table(BY_LINE, ["Line", *HEADINGS], names, total=True)
     _figures(stack, table, lines)
@@ -94,16 +97,22 @@ def _checks(each: DrawnLine) -> str:
             faults[f"COUNTIF({used},1)+COUNT({picks})<{drawn.ages - 1}"] = (
                 f"An age of {name} has no link ratio, and takes 1."
             )
+    dust = f'"<"&-ABS({abroad(booked.total("Paid"))})/10^7'
+    paid_ladder, oldest = (
+        abroad(block.at(0, name)) for block, name in ((reserve.ultimates, METHODS[0]), (booked, "Incurred"))
+    )
+    on_paid = ",".join(abroad(reserve.weights.down(name)) for name in METHODS if name.startswith("Paid"))
     faults |= {
         f"ISERROR({abroad(booked.total('Unpaid'))})": "An ultimate has no value: look at the weights and the picks.",
         f"MIN({weights})<0": "A weight is negative.",
-        f'COUNTIF({unpaid},"<-0.5")>0': "An ultimate is below what is paid.",
-        f'COUNTIF({abroad(booked.down("IBNR"))},"<-0.5")>0': "An ultimate is below incurred: is a paid tail lacking?",
-        f'COUNTIF({abroad(booked.down("Case"))},"<0")>1': "Paid is above incurred for several origins.",
-        f"COUNT({abroad(booked.down('Case'))})=0": "With no incurred, IBNR includes case reserves.",
+        f"COUNTIF({unpaid},{dust})>0": "An ultimate is below what is paid.",
+        f"IFERROR(AND(SUM({on_paid})>0,{paid_ladder}<{1 - OPEN}*N({oldest})),FALSE)": SHORT_TAIL,
+        f"COUNTIF({abroad(booked.total('IBNR'))},{dust})>0": "Total IBNR is negative.",
+        f"COUNTIF({abroad(booked.down('Case'))},{dust})>1": "Paid is above incurred for several origins.",
+        f"COUNT({abroad(booked.down('Case'))})=0": NO_INCURRED,
         f'COUNTIF({abroad(reserve.inputs.down("Your loss ratio"))},">5")>0': "A loss ratio is above 500%.",
         f"COUNTA({premium})>COUNT({premium})": "A premium is text.",
-        f'{abroad(reserve.figure("ULAE ratio"))}=""': "No ULAE ratio is entered.",
+        f'{abroad(reserve.figure("ULAE ratio"))}=""': NO_ULAE,
     }
     joined = "&".join(f'IF({condition},"{message} ","")' for condition, message in faults.items())
     return f'=SUBSTITUTE(TRIM("{OK} "&{joined}),"{OK} ","")'
@@ -111,7 +120,7 @@ def _checks(each: DrawnLine) -> str:
 
 def _charts(stack: Stack, table: Block, lines: list[DrawnLine]) -> None:
     sheet, book, corner = stack.sheet, stack.sheet.book.book, stack.room(15)
-    axis = {"num_format": AXIS}
+    axis = {"num_format": stack.amount if stack.amount == "#,##0" else AXIS}
     by_line = new_chart(book, "column", "Unpaid claims by line", "", "", subtype="stacked", y_axis=axis, legend={})
     largest = max(lines, key=lambda each: abs(each.line.paid.latest.sum()))
     booked = largest.reserve.booked
