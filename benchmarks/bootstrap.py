@@ -45,9 +45,10 @@ def compare(name: str, values: Floats, sims: int) -> None:
             "ours": ours,
             "prospicio": lambda: reserving.OdpBootstrap(n_sims=sims).fit(theirs[0], "paid"),
             "reservingmodels": lambda: reservingmodels.BootstrapODP.fit(frame).sample(sims, rng=1),
-            "chainladder": with_chainladder,
-        }
+        },
+        11,
     )
+    times |= seconds({"chainladder": with_chainladder}, 1)  # It takes a quarter of a minute.
     short = seconds({"ours": ours, "draws": lambda: bare_draws(values, sims)}, 21)
     ratios = [*(times[peer] / times["ours"] for peer in PEERS), short["ours"] / short["draws"]]
     print_row(f"{name}, {sims:,}", f"{times['ours']:.3f} s", *(f"{ratio:.1f}" for ratio in ratios))

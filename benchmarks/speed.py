@@ -4,6 +4,7 @@ import compileall
 import subprocess
 import sys
 import tempfile
+import time
 import warnings
 from collections.abc import Callable, Sequence
 from pathlib import Path
@@ -16,6 +17,8 @@ import xl_reserve
 import xl_reserve_udfs as udfs
 from common import as_cells, peak_megabytes, print_row, print_setting, schedule_p, seconds, simulated_triangle, upper
 from peers import for_chainladder, for_prospicio
+from xl_reserve.reports.analysis import Inputs, analyse
+from xl_reserve.reports.workbook import report_bytes
 from xl_reserve_udfs.formulas.cache import CACHE
 
 ECONOMY = "embedded_inflation=0.05; inflation_start=0.03; short_start=0.04"
@@ -103,6 +106,21 @@ def start_up() -> None:
     )
 
 
+def large_report() -> None:
+    """Its bootstrap is split over time twice, for the run-off and for the economic value: a gamma a future cell."""
+    triangle = xl_reserve.Triangle(simulated_triangle(100), origin_months=3)
+    economy = {"embedded_inflation": 0.03, "inflation_start": 0.03, "short_start": 0.03}
+    inputs = Inputs(triangle, np.full(100, 3e4), np.full(100, 0.7), economy)
+    rng, shapes = np.random.Generator(np.random.SFC64(1)), np.full(int(triangle.future_cells().sum()), 2.0)
+    start = time.process_time()
+    report_bytes(analyse(inputs))
+    used = time.process_time() - start
+    for _ in range(2 * 10_000):
+        rng.standard_gamma(shapes)
+    draws = time.process_time() - start - used
+    print_row("A report at 100x100, in processor time", f"{used:.1f} s", "its gamma draws", f"{used / draws:.3g}")
+
+
 def growth() -> None:
     small, large = (as_cells(simulated_triangle(size)) for size in (40, 120))
     for name in ("XLR_MACK", "XLR_GLM", "XLR_BOOTSTRAP"):
@@ -132,5 +150,5 @@ if __name__ == "__main__":
     print_setting("chainladder", "prospicio")
     print_row("Job", "Ours", "Against", "Ours / that")
     print_row(*["---"] * 4)
-    for part in (mack, economics, start_up, growth):
+    for part in (mack, economics, start_up, large_report, growth):
         part()

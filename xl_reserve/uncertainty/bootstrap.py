@@ -175,7 +175,7 @@ def stability_notes(pattern: LinkPattern, totals: Floats, unstable: int, centre:
         checks.finite("The simulated reserve", np.square(totals).sum())
     total, reserve = Sample(totals), float(chain_reserve(pattern).sum()) if centre is None else centre
     notes = reliability_notes(pattern.triangle, reserve, total.sd)
-    low, high = total.quantiles(np.array([0.05, 0.95]))
+    low, high = np.quantile(totals, [0.05, 0.95])
     if unstable > len(totals) / 1000 or total.sd > high - low > 0:
         notes.append(
             warning(

@@ -1,6 +1,6 @@
 """The bootstrap's arithmetic, for one batch of simulations at a time. Simulations are the last axis."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,6 +10,8 @@ from xl_reserve.development.averages import pair_weights
 from xl_reserve.development.pattern import LinkPattern
 from xl_reserve.development.pearson import PearsonFit
 from xl_reserve.uncertainty.batches import Batch, Stream
+
+_FEW_CELLS = 120  # Up to here one matrix product beats a loop over the ages, whose small steps keep threads waiting.
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,43 +43,45 @@ class Resampler:
         self.bases[cancels(self.bases, np.abs(weights * base).sum(axis=0))] = 0
         self.spread = [np.trim_zeros(column, "b")[:, None] for column in spread.T]
         self.weights = [np.trim_zeros(column, "b") for column in weights.T]
+        heights = np.array([len(column) for column in self.spread])
+        within = len(self.bases)
+        self.refitted = np.flatnonzero((self.bases != 0) & ((heights[1:] > 0) | (self.steps[:within] != 1)))
+        self.cells, self.effects = int(heights.sum()), None
+        if 0 < self.cells <= _FEW_CELLS:  # The changes are linear in the residuals, so those of each one give them all.
+            self.effects = self._changes(np.split(np.eye(self.cells), np.cumsum(heights)[:-1]), self.cells)
 
     def nanoseconds(self, *, split: bool) -> float:
         """A cautious estimate of the time that one simulation takes on one core."""
         origins, steps = len(self.latest_age), len(self.steps)
-        cells = sum(map(len, self.spread))
-        return 8.0 * cells + 80.0 * origins + 10.0 * steps + split * 60.0 * float((steps - self.latest_age).sum())
+        future = float((steps - self.latest_age).sum())
+        return 8.0 * self.cells + 80.0 * origins + 10.0 * steps + split * 60.0 * future
 
     def simulate(self, batch: Batch) -> Outcome:
         rng = batch.rng(Stream.RESERVE)
+        changes: Floats
+        if self.effects is not None and batch.size % 2 == 0:  # In pairs, the same residuals are drawn either way.
+            changes = self.effects @ self._resample(rng, self.cells, batch.size)
+        else:
+            changes = self._changes((self._resample(rng, len(each), batch.size) for each in self.spread), batch.size)
+        count, bases = len(self.refitted), self.bases[self.refitted, None]
+        base, surprise, latest = changes[:count], changes[count : 2 * count], changes[2 * count :]
+        base += bases
+        unstable = (base * bases <= 0).any(axis=0)
         factors = np.repeat(self.steps[:, None], batch.size, axis=1)
-        noise = np.zeros((len(self.latest_age), batch.size))  # Pseudo less fitted cumulative, at the age reached.
-        unstable = np.zeros(batch.size, dtype=bool)
-        for age, spread in enumerate(self.spread):
-            step = age - 1
-            has_base = age > 0 and self.bases[step] != 0
-            refit = has_base and (len(spread) > 0 or self.steps[step] != 1)
-            before = self._weighted(noise, step) if refit else None
-            shocks = self._resample(rng, len(spread), batch.size)
-            shocks *= spread
-            noise[: len(spread)] += shocks
-            if before is not None:
-                base = self.bases[step] + before
-                surprise = self._weighted(noise, step) - self.fitted_factors[step] * before
-                factors[step] += np.divide(surprise, base, out=np.zeros(batch.size), where=base != 0)
-                unstable |= base * self.bases[step] <= 0
+        factors[self.refitted] += np.divide(surprise, base, out=np.zeros(base.shape), where=base != 0)
         if self.drop_shift.any():  # As in Mack's error, the move that dropping ratios makes is itself uncertain.
             factors[: len(self.drop_shift)] += np.outer(self.drop_shift, rng.standard_normal(batch.size))
         if self.tail_se:
             self._vary_tail(factors, rng)
-        latest = noise
         latest += self.pattern.triangle.latest[:, None]
 
         # Per unit at each age: the net of all later payments, and the sum of their sizes.
         net, gross = np.zeros((2, len(self.steps) + 1, batch.size))
+        growth = factors - 1
+        factor_sizes, growth_sizes = np.abs(factors), np.abs(growth)
         for step in range(len(self.steps) - 1, self.latest_age.min() - 1, -1):
-            net[step] = (factors[step] - 1) + factors[step] * net[step + 1]
-            gross[step] = np.abs(factors[step] - 1) + np.abs(factors[step]) * gross[step + 1]
+            net[step] = growth[step] + factors[step] * net[step + 1]
+            gross[step] = growth_sizes[step] + factor_sizes[step] * gross[step + 1]
         expected, size = latest * net[self.latest_age], np.abs(latest) * gross[self.latest_age]
         gains, releases = self._process(rng, (size + expected) / 2), self._process(rng, (size - expected) / 2)
         return Outcome(factors, latest, gains, releases, int(unstable.sum()))
@@ -101,7 +105,9 @@ class Resampler:
             drawn = self._process(rng, sizes)
             payments = np.zeros(means.shape)
             for sign, total in ((1, outcome.gains[origin]), (-1, outcome.releases[origin])):
-                side = sign * means > 0
+                side = means > 0 if sign > 0 else means < 0
+                if not side.any():
+                    continue
                 parts = drawn * side
                 whole = parts.sum(axis=0)
                 if (lost := (whole < 1e-200) & (total != 0)).any():  # Very small shapes underflow to 0.
@@ -110,6 +116,24 @@ class Resampler:
                 parts *= divide(sign * total, whole, 0.0)
                 payments += parts
             yield origin, payments
+
+    def _changes(self, residuals: Iterable[Floats], size: int) -> Floats:
+        """What each age's residuals add to the refitted factors' bases, to their surprises, and to the latest amounts.
+
+        A surprise is the change in the amount after the step, less the fitted factor times that in its base.
+        """
+        count, place = len(self.refitted), {step: at for at, step in enumerate(self.refitted.tolist())}
+        changes = np.zeros((2 * count + len(self.latest_age), size))
+        noise = changes[2 * count :]  # Pseudo less fitted cumulative, at the age reached.
+        for age, (spread, shocks) in enumerate(zip(self.spread, residuals)):
+            step, at = age - 1, place.get(age - 1)
+            if at is not None:
+                changes[at] = self._weighted(noise, step)
+            shocks *= spread
+            noise[: len(spread)] += shocks
+            if at is not None:
+                changes[count + at] = self._weighted(noise, step) - self.fitted_factors[step] * changes[at]
+        return changes
 
     def _resample(self, rng: np.random.Generator, rows: int, size: int) -> Floats:
         """Residuals drawn evenly from the pool, by scaling 32 random bits: twice as fast as ``integers``."""
@@ -126,9 +150,12 @@ class Resampler:
         """Gamma draws with these means, and a variance of dispersion x mean."""
         if self.dispersion == 0:
             return means
-        positive = np.flatnonzero(means > 0)
-        drawn = means * 0.0
-        drawn.put(positive, self.dispersion * rng.standard_gamma(means.take(positive) / self.dispersion))
+        drawn, positive = means * 0.0, means > 0
+        if positive.all():
+            drawn = rng.standard_gamma(means / self.dispersion)
+        elif positive.any():
+            drawn[positive] = rng.standard_gamma(means[positive] / self.dispersion)
+        drawn *= self.dispersion
         return drawn
 
     def _vary_tail(self, factors: Floats, rng: np.random.Generator) -> None:

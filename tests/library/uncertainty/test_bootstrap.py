@@ -132,3 +132,12 @@ def test_working_memory_does_not_grow_with_the_simulations():
 @given(triangles())
 def test_draws_scale_with_the_amounts(values):
     assert_allclose(xr.bootstrap(values * 1024, sims=50).draws, 1024 * xr.bootstrap(values, sims=50).draws, rtol=1e-9)
+
+
+@pytest.mark.parametrize("options", [{}, {"average": "simple", "last": 4}, {"tail": 1.1, "tail_se": 0.02}])
+def test_a_small_triangles_shortcut_gives_the_draws_of_the_general_loop(options, monkeypatch):
+    values = xr.sample("raa").values.copy()
+    values[2, 3] = np.nan
+    quick = xr.bootstrap(values, sims=500, **options).draws
+    monkeypatch.setattr("xl_reserve.uncertainty.resampling._FEW_CELLS", 0)
+    assert_allclose(quick, xr.bootstrap(values, sims=500, **options).draws, rtol=1e-8, atol=1e-8)

@@ -11,7 +11,7 @@ from xl_reserve.uncertainty.batches import SIMS
 
 SIZE, CURVE = 7, [0.02, 0.025, 0.04]
 SQUARE = poisson_square(np.random.default_rng(3), SIZE + 1, SIZE + 1)
-REPORTED = SQUARE * np.linspace(1.6, 1.01, SIZE + 1)
+REPORTED = SQUARE * np.append(np.linspace(1.6, 1.01, SIZE), 1)
 PAID, INCURRED = upper(SQUARE[:SIZE, :SIZE]), upper(REPORTED[:SIZE, :SIZE])
 PREMIUM = np.linspace(7000, 9000, SIZE + 1)
 
@@ -205,3 +205,62 @@ def test_a_blank_template_holds_no_sample(name, tmp_path):
     assert run("template", name, "--blank", "-o", tmp_path / "blank.xlsx").exit_code == 0
     numbers = [each for each in Saved(tmp_path / "blank.xlsx").values.values() if isinstance(each, int | float)]
     assert max((each for each in numbers if each != SIMS), default=0) <= 1000
+
+
+def report_on(review):
+    result = run("report", review, "-o", review.with_name("report.xlsx"))
+    assert result.exit_code == 0, result.output
+    return sheet_values(review.with_name("report.xlsx"))
+
+
+def test_the_first_page_leads_with_a_doubt_about_the_data_and_says_a_shared_point_once(tmp_path):
+    write_workbook(tmp_path / "data.xlsx", {"Motor": labelled(PAID, 2015), "Marine paid": labelled(2 * PAID, 2015)})
+    first_page = report_on(review_of(tmp_path / "data.xlsx"))["Report"]
+    points = first_page[first_page.index(["Points to note"]) + 1 :]
+    assert points[0][0] == "Motor"
+    assert "taken as paid" in points[0][1]
+    assert [row[0] for row in points if "No ULAE ratio is entered." in row] == ["Motor, Marine"]
+
+
+def test_the_cents_of_a_settled_origin_raise_no_alarm(tmp_path):
+    paid = upper(1000 * SQUARE[:SIZE, :SIZE])
+    paid[:3, 4:] = paid[:3, 4:5] + 0 * paid[:3, 4:]
+    incurred = np.where(np.arange(SIZE) < 4, 1.2 * paid, paid - 0.02)
+    review = review_of(data_file(tmp_path / "data.xlsx", paid, incurred))
+    assert ["Motor", "No ULAE ratio is entered."] in sheet_values(review)["Summary"]
+    assert "below" not in str(report_on(review)["Findings"])
+
+
+def test_paid_methods_start_without_weight_where_they_need_a_tail(tmp_path):
+    review = review_of(data_file(tmp_path / "data.xlsx", incurred=1.2 * INCURRED))
+    tables = Tables(review)
+    oldest = tables.value("Motor reserve", "Booked reserve", 0, "Ultimate")
+    assert oldest == pytest.approx(1.2 * INCURRED[0, -1])
+    with_tail = {tables.at("Motor paid", "Averages and selection", "Your pick", "Tail"): 1.3}
+    assert "tail falls short" in str(sheet_values(review)["Summary"])
+    assert "tail falls short" not in str(
+        sheet_values(selected_again(review, with_tail, tmp_path / "a.xlsx"))["Summary"]
+    )
+
+
+@pytest.mark.parametrize("host", [in_formualizer, pytest.param(without_the_add_in, marks=pytest.mark.slow)])
+@pytest.mark.parametrize("options", ["origin_months=12", "origin_months=3", "origin_months=12; dev_months=3"])
+def test_within_a_year_and_by_quarters_the_formulas_are_the_librarys(tmp_path, host, options):
+    review = review_of(steady_listing(tmp_path / "data.csv"), "--as-at", "2021-06-30", "--options", options)
+    tables, rows = Tables(review), sheet_values(review)["Motor paid"]
+    top = next(at for at, row in enumerate(rows) if row[:1] == ["Origin"])
+    ages, grid = rows[top][1:], rows[top + 1 : rows.index(["Link ratios"])]
+    values = [row[1:] + [None] * (len(ages) + 1 - len(row)) for row in grid]
+    paid = xr.Triangle(values, [row[0] for row in grid], ages)
+    changes = {
+        tables.at("Motor paid", "Averages and selection", "Your pick", "Tail"): 1.15,
+        tables.at("Settings", "Spot rates", 1, "Spot rate"): 0.04,
+    }
+    live, expected = host(review, changes), xr.chain_ladder(paid, tail=1.15, part_period="earned")
+    value = xr.discount(expected, 0.04).present_value
+    assert live["TotalUnpaid"] == pytest.approx(expected.total_reserve, rel=1e-9)
+    assert live[tables.at("Motor reserve", "Expenses and value", "Present value", "Value")] == pytest.approx(value)
+    assert expected.total_reserve == pytest.approx(sum(1000 * 0.95**age for age in range(1, 43)), rel=0.1)
+    if paid.dev_months == 3:
+        first_year = live[tables.at("Motor reserve", "Cash flows by year", 0, "Payment")]
+        assert first_year == pytest.approx(expected.cash_flows[:4].sum())

@@ -32,3 +32,13 @@ def test_a_report_runs_on_it(template, tmp_path):
     run("report", template("economic-ranges"), "-o", tmp_path / "out.xlsx")
     expected = xr.economic(xr.sample("clark"), ECONOMY).economic.mean()
     assert row_of(sheet_values(tmp_path / "out.xlsx")["Economic"], "Economic")[0] == pytest.approx(expected)
+
+
+def test_selected_ultimates_and_a_curve_reach_the_economic_value(template):
+    paid = upper(poisson_square(np.random.default_rng(0)))
+    ultimates, rates = 1.1 * xr.chain_ladder(paid).ultimate, [[1, 0.01], [5, 0.02]]
+    changes = {"Paid": labelled(paid), "Rates": rates, "Tail": 1.05, "Ultimates": ultimates[:, None].tolist()}
+    live = in_formualizer(template("economic-ranges"), changes)
+    expected = xr.economic(paid, ECONOMY, tail=1.05, ultimates=ultimates, rates=rates)
+    assert live.errors() == {}
+    assert_allclose(live["Start!B11:C11"], [expected.nominal.mean(), expected.economic.mean()], rtol=1e-3)

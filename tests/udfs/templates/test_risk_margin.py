@@ -22,3 +22,14 @@ def test_the_report_takes_the_templates_rates(template, tmp_path):
     run("report", path, "-o", tmp_path / "out.xlsx")
     ours, theirs = sheet_values(tmp_path / "out.xlsx")["Valuation"], sheet_values(path)["Start"]
     assert row_of(ours, "Cost of capital") == pytest.approx(row_of(theirs, "Cost of capital"))
+
+
+def test_selected_ultimates_are_what_is_valued(template):
+    paid = upper(poisson_square(np.random.default_rng(0)))
+    ultimates, rates = 1.1 * xr.chain_ladder(paid).ultimate, [[1, 0.02], [5, 0.04]]
+    changes = {"Paid": labelled(paid), "Rates": rates, "Tail": 1.05, "Ultimates": ultimates[:, None].tolist()}
+    live = in_formualizer(template("risk-margin"), changes)
+    expected = xr.cost_of_capital(paid, rates, tail=1.05, ultimates=ultimates)
+    assert live.errors() == {}
+    assert live["Start!B10:C10"] == pytest.approx([expected.present_value, expected.margin])
+    assert expected.present_value > xr.chain_ladder(paid, tail=1.05).total_reserve

@@ -25,7 +25,8 @@ def write(page: Page, analysis: Analysis) -> None:
     place = page.space(16)
 
     # This comes first, as the bootstrap's cash flows then need no simulation of their own.
-    run_off = analysis.bootstrap and analysis.bootstrap.table("Run-off", percentiles=[0.05, 0.25, 0.5, 0.75, 0.95])
+    levels = [0.05, 0.25, 0.5, 0.75, 0.95]
+    run_off = analysis.bootstrap.table("Run-off", percentiles=levels) if analysis.bootstrap else None
     flows = {name: result.cash_flows for name, result in analysis.methods.items() if name not in SAME_AS_CHAIN_LADDER}
     lead = "Chain ladder" if analysis.selected is None else "Selected"
     flows = {lead: analysis.booked.cash_flows} | flows

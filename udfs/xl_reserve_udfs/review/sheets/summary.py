@@ -15,7 +15,7 @@ from xl_reserve_udfs.templates.book import AXIS
 BY_LINE, CHECKS, OK = "The reserve by line", "Checks", "OK"
 HEADINGS = ("Paid", "Case", "IBNR", "Unpaid", "ULAE", "Ultimate", "Loss ratio", "Present value", "Change")
 COLUMNS = len(HEADINGS)
-SHORT_TAIL = "A paid method has weight, but its tail falls short of the oldest origin's incurred."
+SHORT_TAIL = "The paid tail falls short of the oldest origin's incurred, so paid methods run low and payments early."
 NO_INCURRED, NO_ULAE = "With no incurred, IBNR includes case reserves.", "No ULAE ratio is entered."
 
 
@@ -101,12 +101,11 @@ def _checks(each: DrawnLine) -> str:
     paid_ladder, oldest = (
         abroad(block.at(0, name)) for block, name in ((reserve.ultimates, METHODS[0]), (booked, "Incurred"))
     )
-    on_paid = ",".join(abroad(reserve.weights.down(name)) for name in METHODS if name.startswith("Paid"))
     faults |= {
         f"ISERROR({abroad(booked.total('Unpaid'))})": "An ultimate has no value: look at the weights and the picks.",
         f"MIN({weights})<0": "A weight is negative.",
         f"COUNTIF({unpaid},{dust})>0": "An ultimate is below what is paid.",
-        f"IFERROR(AND(SUM({on_paid})>0,{paid_ladder}<{1 - OPEN}*N({oldest})),FALSE)": SHORT_TAIL,
+        f"IFERROR({paid_ladder}<{1 - OPEN}*N({oldest}),FALSE)": SHORT_TAIL,
         f"COUNTIF({abroad(booked.total('IBNR'))},{dust})>0": "Total IBNR is negative.",
         f"COUNTIF({abroad(booked.down('Case'))},{dust})>1": "Paid is above incurred for several origins.",
         f"COUNT({abroad(booked.down('Case'))})=0": NO_INCURRED,

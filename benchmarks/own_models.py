@@ -1,6 +1,6 @@
 """How often each 90% range holds the outcome, on 10 by 10 books that are drawn from the method's own model.
 
-``python benchmarks/coverage.py [WORD ...]`` runs only the rows whose names hold one of the words.
+``python benchmarks/own_models.py [WORD ...]`` runs only the rows whose names hold one of the words.
 """
 
 import sys
