@@ -46,8 +46,8 @@ def _mapping(name: str, given: Sequence[object] | None, own: Sequence[object]) -
 class Reduced(Model, WithImpacts):
     _pulls: Pulls
 
-    def _paid_pulls(self) -> Pulls:
-        return self._pulls
+    def _all_pulls(self) -> list[Pulls]:
+        return [self._pulls]
 
 
 @within_period
@@ -164,4 +164,4 @@ def _pulls(
     moves[known] = change @ best.covariance / (2 * steps[:, None])
     moves[~triangle.observed] = np.nan
     of_reserves = (slopes * triangle.future_cells()[..., None]).sum(axis=1)
-    return Pulls((moves * slopes).sum(axis=2), moves @ of_reserves.T)
+    return Pulls(triangle.increments, (moves * slopes).sum(axis=2), moves @ of_reserves.T)

@@ -6,6 +6,7 @@ from numpy.testing import assert_allclose
 
 import xl_reserve as xr
 from support import paper
+from xl_reserve.frozen import replaced
 
 PAID, INCURRED = xr.sample("quarg-mack-paid"), xr.sample("quarg-mack-incurred")
 TERMS = (
@@ -160,3 +161,9 @@ def test_an_impact_is_what_a_whole_new_fit_shows(method, error_model):
 def test_case_impacts_need_the_incurred_triangle():
     with pytest.raises(xr.InputError, match="needs the incurred"):
         xr.regression(PAID, sims=10).table("Case impact")
+
+
+def test_impacts_that_do_not_add_up_are_refused():
+    result = xr.reduced(xr.sample("taylor-ashe"))
+    with pytest.raises(xr.MethodError, match="no steady impact"):
+        replaced(result, reserve=1.05 * result.reserve).table("Degrees of freedom")

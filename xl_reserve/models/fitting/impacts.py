@@ -19,41 +19,51 @@ STATISTICS_HELP = "The largest impact, the cells beyond 2 and 4, and the effecti
 
 @dataclass(frozen=True, eq=False)
 class Pulls:
-    """For one more unit in each cell: the change in its own fitted value, and in each origin's reserve (last axis)."""
+    """For one more unit in each cell: the change in its own fitted value, and in each origin's reserve (last axis).
 
+    ``amounts`` are what the cells hold.
+    """
+
+    amounts: Floats
     freedom: Floats
     reserves: Floats
 
 
 class WithImpacts(Fitted):
-    def _paid_pulls(self) -> Pulls:
+    def _all_pulls(self) -> list[Pulls]:
+        """Those of the payments, and then of any case reserves."""
         raise NotImplementedError
 
-    def _require_optimum(self) -> None:
+    def _impacts(self) -> list[Floats]:
+        """Doubling the data doubles the reserve, so impacts times amounts must add up to it."""
         if not self.converged:
             raise MethodError("The fit has not converged, so it has no impacts. Use fewer parameters.")
+        pulls, earned = self._all_pulls(), self.triangle.earned
+        impacts: list[Floats] = [each.reserves @ earned for each in pulls]
+        impacts[0] -= (1 - earned)[:, None]  # A part period's reserve is its earned ultimate less all that is paid.
+        total = sum(np.nansum(impact * each.amounts) for impact, each in zip(impacts, pulls))
+        if abs(total - self.total_reserve) > 0.01 * abs(self.total_reserve) + 1e-6 * np.abs(self.latest).sum():
+            raise MethodError(
+                "The fit rests on cells whose mean is near 0, where small changes have no steady impact. Let more "
+                "ages share a parameter."
+            )
+        return impacts
 
-    def _paid_impact(self) -> tuple[Floats, Floats]:
-        """A part period's reserve is its earned share of the ultimate, less all that is paid."""
-        self._require_optimum()
-        pulls, earned = self._paid_pulls(), self.triangle.earned
-        return pulls.reserves @ earned - (1 - earned)[:, None], pulls.freedom
-
-    def _all_impacts(self) -> list[tuple[Floats, Floats]]:
-        return [self._paid_impact()]
+    def _freedoms(self) -> list[Floats]:
+        self._impacts()  # They are sound only if those are.
+        return [each.freedom for each in self._all_pulls()]
 
     @table("Impact", IMPACT_HELP)
     def _impact(self) -> Table:
-        return grid_table(self.triangle, self._paid_impact()[0])
+        return grid_table(self.triangle, self._impacts()[0])
 
     @table("Degrees of freedom", FREEDOM_HELP)
     def _freedom(self) -> Table:
-        return grid_table(self.triangle, self._paid_impact()[1])
+        return grid_table(self.triangle, self._freedoms()[0])
 
     @table("Impact statistics", STATISTICS_HELP)
     def _impact_statistics(self) -> Table:
-        impacts, freedoms = zip(*self._all_impacts())
-        return impact_statistics(self.total_reserve, np.vstack(impacts), np.vstack(freedoms))
+        return impact_statistics(self.total_reserve, np.vstack(self._impacts()), np.vstack(self._freedoms()))
 
 
 def impact_statistics(reserve: float, impact: Floats, freedom: Floats) -> Table:

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from xl_reserve.errors import InputError
+from xl_reserve.arrays import Floats
 from xl_reserve.models.fitting.impacts import Pulls, bumped, small_steps
 from xl_reserve.models.regression.run_off import Book, RunOff
 from xl_reserve.triangles.spans import Spans
@@ -19,31 +19,26 @@ class RegressionPulls:
     run_off: RunOff
 
     @functools.cached_property
-    def paid(self) -> Pulls:
-        """One more unit paid stays in the later cumulative amounts, and case reserves are held."""
-        return self._pulls(0)
-
-    @functools.cached_property
-    def case(self) -> Pulls:
-        """One more unit of case reserve at that age alone."""
-        return self._pulls(1)
-
-    def _pulls(self, response: int) -> Pulls:
+    def by_response(self) -> list[Pulls]:
+        """One more unit paid stays in the later cumulative amounts. One of case reserve is at that age alone."""
         book, solved = self.run_off.book, self.run_off.solved
-        if response == len(solved):
-            raise InputError("The impact of case reserves needs the incurred triangle. Give it as incurred.")
         spans, terms = Spans.of(book.paid), sum(len(each.equation.terms) for each in solved)
-        count, (origins, ages) = len(spans.amount), book.paid.shape
-        afford_refits(2 * count, 5e-4 + terms * (1.5e-5 * ages + 2e-7 * count))
-        amounts = spans.amount if book.unpaid is None or response == 0 else book.unpaid[spans.origin, spans.last]
+        count, payments = len(spans.amount), np.full(book.paid.shape, np.nan)
+        afford_refits(2 * count * len(solved), 5e-4 + terms * (1.5e-5 * len(book.paid.ages) + 2e-7 * count))
+        payments[spans.origin, spans.last] = spans.amount
+        grids = [payments] if book.unpaid is None else [payments, book.unpaid]
+        return [self._pulls(response, amounts) for response, amounts in enumerate(grids)]
 
-        freedom, reserves = np.full((origins, ages), np.nan), np.full((origins, ages, origins), np.nan)
-        for origin, age, step in zip(spans.origin, spans.last, small_steps(np.nan_to_num(amounts))):
+    def _pulls(self, response: int, amounts: Floats) -> Pulls:
+        book, steps = self.run_off.book, small_steps(amounts)
+        freedom, reserves = np.full(amounts.shape, np.nan), np.full((*amounts.shape, len(amounts)), np.nan)
+        for origin, age in np.argwhere(~np.isnan(amounts)).tolist():
+            step = steps[origin, age]
             up, down = (self._refitted(_changed(book, response, origin, age, change)) for change in (step, -step))
             reserves[origin, age] = (up.projection() - down.projection()).sum(axis=1) / (2 * step)
             change = up.solved[response].grids()[0] - down.solved[response].grids()[0]
             freedom[origin, age] = np.nan_to_num(change[origin, age] / (2 * step), nan=float(age == 0))
-        return Pulls(freedom, reserves)
+        return Pulls(amounts, freedom, reserves)
 
     def _refitted(self, book: Book) -> RunOff:
         regressors, responses = book.regressors(), book.responses().values()

@@ -1,6 +1,7 @@
 """Venter's (2008) regressions of payments and case reserves on the age before, and their simulated run-off."""
 
 import contextlib
+from collections.abc import Callable
 
 import numpy as np
 
@@ -40,23 +41,21 @@ class Regression(Simulated, WithImpacts):
         means = self.drawn.mean(axis=1)
         return {**super()._own_columns(), "Simulated mean": (means[:-1], means[-1])}
 
-    def _paid_pulls(self) -> Pulls:
-        return self._pulls.paid
+    def _all_pulls(self) -> list[Pulls]:
+        return self._pulls.by_response
 
-    def _case_impact(self) -> tuple[Floats, Floats]:
-        self._require_optimum()
-        return self._pulls.case.reserves @ self.triangle.earned, self._pulls.case.freedom
-
-    def _all_impacts(self) -> list[tuple[Floats, Floats]]:
-        return [self._paid_impact(), self._case_impact()] if len(self._solved) > 1 else [self._paid_impact()]
+    def _case_table(self, grids: Callable[[], list[Floats]]) -> Table:
+        if len(self._solved) == 1:
+            raise InputError("The impact of case reserves needs the incurred triangle. Give it as incurred.")
+        return grid_table(self.triangle, grids()[1])
 
     @table("Case impact", "With incurred: the change in the total reserve for one more unit of each case reserve.")
     def _case_impact_table(self) -> Table:
-        return grid_table(self.triangle, self._case_impact()[0])
+        return self._case_table(self._impacts)
 
     @table("Case degrees of freedom", "With incurred: how far each case reserve pulls its own fitted value.")
     def _case_freedom(self) -> Table:
-        return grid_table(self.triangle, self._case_impact()[1])
+        return self._case_table(self._freedoms)
 
     @table("Exploration", "By lag: the correlation of payments and of case reserves with the amounts before them.")
     def _explored(self) -> Table:
