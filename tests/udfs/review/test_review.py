@@ -1,5 +1,7 @@
 """A review from a user's file: its ordinary formulas against the library, its roll forward and its report."""
 
+import itertools
+
 import numpy as np
 import openpyxl
 import pytest
@@ -8,6 +10,7 @@ import xl_reserve as xr
 from hosts.spreadsheets import Saved, in_formualizer, in_libreoffice
 from support import labelled, poisson_square, row_of, run, sheet_values, upper, write_csv, write_workbook
 from xl_reserve.uncertainty.batches import SIMS
+from xl_reserve_udfs.review.model import AVERAGES
 
 SIZE, CURVE = 7, [0.02, 0.025, 0.04]
 SQUARE = poisson_square(np.random.default_rng(3), SIZE + 1, SIZE + 1)
@@ -264,3 +267,65 @@ def test_within_a_year_and_by_quarters_the_formulas_are_the_librarys(tmp_path, h
     if paid.dev_months == 3:
         first_year = live[tables.at("Motor reserve", "Cash flows by year", 0, "Payment")]
         assert first_year == pytest.approx(expected.cash_flows[:4].sum())
+
+
+def test_each_average_is_the_librarys(review):
+    tables = Tables(review)
+    options = [
+        {},
+        {"last": 5},
+        {"last": 3},
+        {"average": "simple"},
+        {"average": "simple", "drop_high": 1, "drop_low": 1},
+    ]
+    for name, chosen in zip(AVERAGES, options):
+        found = [tables.value("Motor paid", "Averages and selection", name, ages) for ages in ("12-24", "36-48")]
+        assert found == pytest.approx(xr.factors(PAID, **chosen).factors[[0, 2]], rel=1e-9), name
+
+
+def test_exclusions_go_forward_by_label_and_weights_by_maturity(review, tmp_path):
+    left_out, tail = (
+        ("Motor paid", "Link ratios left out", 2, "24-36"),
+        ("Motor paid", "Averages and selection", "Your pick", "Tail"),
+    )
+    changes = {left_out: 0, tail: 1.04, ("Motor reserve", "Weights", SIZE - 1, "Cape Cod"): 0.3}
+    last = selected_again(
+        review, {Tables(review).at(*at): each for at, each in changes.items()}, tmp_path / "last.xlsx"
+    )
+    now = Tables(review_of(data_file(tmp_path / "now.xlsx", upper(SQUARE), upper(REPORTED)), "--previous", last))
+    assert [now.value(*left_out), now.value(*tail)] == [0, 1.04]
+    assert [now.value("Motor reserve", "Weights", row, "Cape Cod") for row in (SIZE - 1, SIZE)] == [None, 0.3]
+
+
+def test_a_typed_factor_is_read_off_the_last_pattern_when_the_ages_have_moved(tmp_path):
+    data = steady_listing(tmp_path / "data.csv")
+    review = review_of(data, "--as-at", "2023-12-31")
+    pick = Tables(review).at("Motor paid", "Averages and selection", "Your pick", "24-36")
+    last = selected_again(review, {pick: 1.5}, tmp_path / "last.xlsx")
+    now, then = Tables(review_of(data, "--as-at", "2024-03-31", "--previous", last)), Tables(last)
+    left = [
+        1 - then.value("Motor paid", "Averages and selection", "Developed", ages)
+        for ages in ("24-36", "36-48", "48-60")
+    ]
+    at_27, at_39 = (1 - earlier * (later / earlier) ** 0.25 for earlier, later in itertools.pairwise(left))
+    assert now.value("Motor paid", "Averages and selection", "Your pick", "27-39") == pytest.approx(at_39 / at_27)
+
+
+def test_the_report_values_the_selection_as_the_review_does(review, tmp_path):
+    tables = Tables(review)
+    changes = {
+        tables.at("Motor paid", "Averages and selection", "Your pick", "Tail"): 1.2,
+        tables.at("Motor reserve", "Your own ultimates", SIZE - 1, "Ultimate"): 20_000,
+        tables.at("Settings", "Spot rates", 1, "Spot rate"): 0.05,
+    }
+    selected = selected_again(review, changes, tmp_path / "selected.xlsx")
+    booked, report = Tables(selected), report_on(selected)
+    unpaid, value = (
+        booked.value("Summary", "The reserve by line", "Motor", name) for name in ("Unpaid", "Present value")
+    )
+    reserve, ranges = [row for row in report["Ranges"] if row[:1] == ["Motor"]][:2]
+    assert reserve[6] == pytest.approx(value, rel=1e-9)
+    assert value < 0.95 * unpaid
+    assert ranges[2] < unpaid < ranges[3]
+    assert ranges[-1] == "Above"
+    assert "lies outside" in report["Report"][report["Report"].index(["Points to note"]) + 1][1]
