@@ -264,6 +264,8 @@ def test_within_a_year_and_by_quarters_the_formulas_are_the_librarys(tmp_path, h
     assert live["TotalUnpaid"] == pytest.approx(expected.total_reserve, rel=1e-9)
     assert live[tables.at("Motor reserve", "Expenses and value", "Present value", "Value")] == pytest.approx(value)
     assert expected.total_reserve == pytest.approx(sum(1000 * 0.95**age for age in range(1, 43)), rel=0.1)
+    reported = row_of(report_on(review)["Ranges"], "Motor")[2]
+    assert reported == pytest.approx(xr.chain_ladder(paid, part_period="earned").total_reserve)
     if paid.dev_months == 3:
         first_year = live[tables.at("Motor reserve", "Cash flows by year", 0, "Payment")]
         assert first_year == pytest.approx(expected.cash_flows[:4].sum())
@@ -326,6 +328,8 @@ def test_the_report_values_the_selection_as_the_review_does(review, tmp_path):
     reserve, ranges = [row for row in report["Ranges"] if row[:1] == ["Motor"]][:2]
     assert reserve[6] == pytest.approx(value, rel=1e-9)
     assert value < 0.95 * unpaid
-    assert ranges[2] < unpaid < ranges[3]
+    ultimates = [booked.value("Motor reserve", "Booked reserve", row, "Ultimate") for row in range(SIZE)]
+    around = xr.recommended_range(PAID, tail=1.2, ultimates=ultimates).to_frame("Percentiles", percentiles=[0.05, 0.95])
+    assert ranges[2:4] == pytest.approx(list(around.loc["Total"]))
     assert ranges[-1] == "Above"
     assert "lies outside" in report["Report"][report["Report"].index(["Points to note"]) + 1][1]

@@ -20,7 +20,7 @@ from xl_reserve_udfs.cells.values import UNCALCULATED, Cell, Grid, filled
 from xl_reserve_udfs.inputs.reading import Reading
 from xl_reserve_udfs.inputs.vectors import numbers
 from xl_reserve_udfs.review.model import FORMAT, METHODS, OPINIONS, SETTINGS, Choices, Development, Line
-from xl_reserve_udfs.review.sheets import development, reserve, settings, summary
+from xl_reserve_udfs.review.sheets import development, payments, reserve, settings, summary
 
 _CORNERS = ("Origin", "Ages", "Item", "Setting", "Year", "Line")
 _LEFT_OUT = " is left out of every total. "
@@ -75,7 +75,7 @@ class Table:
 _TITLES = {
     *(development.DATA, development.RATIOS, development.SELECTION, development.LEFT_OUT, "Workings (not printed)"),
     *(reserve.BOOKED, reserve.INPUTS, reserve.ULTIMATES, reserve.WEIGHTS, reserve.OWN, reserve.TOTALS),
-    *(reserve.MOVEMENT, reserve.LAST_REVIEW, settings.CURVE, "Cash flows"),
+    *(reserve.MOVEMENT, reserve.LAST_REVIEW, settings.CURVE, payments.BY_PERIOD, payments.BY_YEAR),
 }
 
 

@@ -1,6 +1,7 @@
 """Each method's reserve by origin."""
 
 from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 
@@ -67,7 +68,9 @@ def write(page: Page, analysis: Analysis) -> None:
     for name, result in methods.items():
         page.table(without(result.table(), "Notes"), name)
     if analysis.forecast:
-        page.table(without(analysis.forecast.table("Explanation"), "Notes"), "From chain ladder to the forecast")
+        walk = without(analysis.forecast.table("Explanation"), "Notes")
+        headings = ["In the tail" if each == "Tail" else each for each in walk.headings]  # An amount, not a factor.
+        page.table(replace(walk, headings=headings), "From chain ladder to the forecast")
     _cross_checks(page, analysis)
 
 

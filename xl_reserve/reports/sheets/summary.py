@@ -48,7 +48,9 @@ def write(page: Page, analysis: Analysis) -> None:
     if others := [name for name in analysis.left_out if name not in methods]:
         page.line(f"Left out: {', '.join(others)}. The Audit sheet says what each needs.", "muted")
 
-    axis = {"label_position": "none", **({"min": 0} if reserves.min() >= 0 else {})}
+    axis: dict[str, object] = {"label_position": "none"}
+    if reserves.min() >= 0 < reserves.max():
+        axis |= {"min": 0, "max": 1.35 * reserves.max()}  # With room for the figures.
     chart = new_chart(
         page.book,
         "bar",

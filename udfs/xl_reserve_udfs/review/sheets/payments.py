@@ -17,6 +17,8 @@ from xl_reserve_udfs.review.sheets.development import DEVELOPED, Drawn, echoed_o
 from xl_reserve_udfs.review.sheets.reserve import Reserve
 from xl_reserve_udfs.review.sheets.stack import Block, Stack
 
+BY_PERIOD, BY_YEAR = "Cash flows", "Cash flows by year"
+
 
 def tail_shares(line: Line) -> Floats:
     return decay_shares(TAIL_DECAY, TAIL_YEARS, 12 / line.paid.dev_months)
@@ -37,10 +39,10 @@ def draw(stack: Stack, line: Line, reserve: Reserve, paid: Drawn, curve: Block) 
     by_year, in_a_year = None, 12 // line.paid.dev_months
     if in_a_year > 1:  # The periods would fill pages.
         labels = range(1, math.ceil(count / in_a_year) + 1)
-        by_year = stack.table("Cash flows by year", ["Year", "Payment", "Present value"], labels, advice, total=True)
+        by_year = stack.table(BY_YEAR, ["Year", "Payment", "Present value"], labels, advice, total=True)
         stack.workings()
     flows = stack.table(
-        "Cash flows",
+        BY_PERIOD,
         ["Years to its end", "Payment", "Time", "Discount factor", "Present value"],
         ends,
         advice,
