@@ -31,10 +31,11 @@ def numpy_draws_as_at_release():
     return np.allclose(draws, [1.096144009, 0.588489777, 7.291780894, 0.530401805, 471])
 
 
-def tolerance(used, size):
-    """For a sheet that uses these functions. Even simulated figures must repeat, unless numpy's draws have changed."""
+def tolerance(formulas, size):
+    """For a sheet with these formulas. Even simulated figures must repeat, unless numpy's draws have changed."""
+    used = set(re.findall(r"XLR_(\w+)\(", formulas))
     drawn = not used or any(functions()[f"XLR_{name}"].simulates for name in used)
-    if used & SAMPLED or (drawn and not numpy_draws_as_at_release()):
+    if used & SAMPLED or "distribution=bootstrap" in formulas or (drawn and not numpy_draws_as_at_release()):
         return {"rel": 0.15, "abs": 0.02 * size}
     return {"rel": 1e-3, "abs": 1e-3} if used & SEARCHED else {"rel": 1e-6, "abs": 1e-9}
 
@@ -45,7 +46,7 @@ def differences(name, corrections):
     for sheet in openpyxl.load_workbook(WORKBOOKS[name], data_only=True):
         due = {cell.coordinate: cell.value for row in sheet for cell in row if type(cell.value) in (int, float)}
         formulas = " ".join(text for place, text in live.saved.formulas.items() if place[0] == sheet.title)
-        within = tolerance(set(re.findall(r"XLR_(\w+)\(", formulas)), max(map(abs, due.values()), default=0))
+        within = tolerance(formulas, max(map(abs, due.values()), default=0))
         due |= corrections.get(f"{name}!{sheet.title}", {}).get("figures", {})
         for cell, figure in due.items():
             today = live[f"{sheet.title}!{cell}"]

@@ -8,7 +8,7 @@ import pytest
 
 import xl_reserve as xr
 from hosts.spreadsheets import Saved, in_formualizer, in_libreoffice
-from support import labelled, poisson_square, row_of, run, sheet_values, upper, write_csv, write_workbook
+from support import cells, labelled, poisson_square, row_of, run, sheet_values, upper, write_csv, write_workbook
 from xl_reserve.uncertainty.batches import SIMS
 from xl_reserve_udfs.review.model import AVERAGES
 
@@ -333,3 +333,13 @@ def test_the_report_values_the_selection_as_the_review_does(review, tmp_path):
     assert ranges[2:4] == pytest.approx(list(around.loc["Total"]))
     assert ranges[-1] == "Above"
     assert "lies outside" in report["Report"][report["Report"].index(["Points to note"]) + 1][1]
+
+
+def test_a_review_of_release_0_3_0_reports_and_rolls_forward(template, tmp_path):
+    stored = template("reserve-review", "0.3.0")
+    first_page = [row for row in report_on(stored)["Report"] if len(row) > 4]
+    assert row_of(first_page, "Total")[:4] == pytest.approx(row_of(sheet_values(stored)["Summary"], "Total")[:4])
+    write_workbook(tmp_path / "data.xlsx", {"Charpentier paid": cells("charpentier-paid")})
+    now = Tables(review_of(tmp_path / "data.xlsx", "--previous", stored))
+    then = Tables(stored).value("Charpentier reserve", "Booked reserve", "Total", "Ultimate")
+    assert now.value("Charpentier reserve", "Since the last review", "Total", "Prior ultimate") == pytest.approx(then)
