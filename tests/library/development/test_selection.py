@@ -88,6 +88,7 @@ def test_the_predictive_test_on_a_level_book_is_students_for_one_more_ratio():
 
 @pytest.mark.parametrize("power", [0, 1, 2])
 @pytest.mark.parametrize("growth", [0.85, 1, 1.15])
+@pytest.mark.slow
 def test_the_predictive_test_raises_no_more_false_alarms_than_its_level(growth, power):
     rng, x = np.random.default_rng(1), growth ** np.arange(10)
     books = ([*zip(x, rng.normal(2 * x, 0.03 * x ** (power / 2))), (1, None)] for _ in range(400))

@@ -14,7 +14,7 @@ def in_a_scratch_folder(tmp_path, monkeypatch):
 
 
 def reserves(path="report.xlsx"):
-    return {row[0]: row[2] for row in sheet_values(path)["Summary"] if len(row) > 2 and isinstance(row[1], float)}
+    return {row[0]: row[2] for row in sheet_values(path)["Summary"] if len(row) > 2 and (type(row[0]), type(row[1])) == (str, float)}
 
 
 def named_workbook(path):

@@ -140,6 +140,7 @@ def test_cumulative_and_incremental_round_trip(values):
 
 @every_function
 @given(data=st.data())
+@pytest.mark.slow
 def test_arbitrary_cells_in_any_argument_give_a_result_or_a_clear_error(function, data):
     names = [argument.name for argument in function.arguments if argument.name not in ("show", "options")] or [
         "nothing"
@@ -163,6 +164,7 @@ def test_sparse_triangles_in_every_table(function, grid, data):
 
 @pytest.mark.parametrize("function", [each for each in functions().values() if each.tables], ids=lambda each: each.name)
 @given(data=st.data())
+@pytest.mark.slow
 def test_arbitrary_values_of_its_own_options(function, data):
     names = [name for name in function.options if name != "sims"] + list(PARAMETERS) * any(
         each.name == "economy" for each in function.arguments

@@ -17,6 +17,7 @@ from xl_reserve_udfs.jobs.actions import dialog_text
 from xl_reserve_udfs.jobs.protocol import read_request
 from xl_reserve_udfs.templates import TEMPLATES
 
+pytestmark = pytest.mark.slow
 CLARK = xr.sample("clark")
 
 
@@ -250,7 +251,6 @@ def test_python_that_does_not_start_is_reported(excel):
 @pytest.mark.parametrize(
     ("tag", "sheet"), [("template economic-ranges", "Cases"), ("help", "Reference"), ("self-test", "Self-test")]
 )
-@pytest.mark.slow
 def test_new_workbooks(excel, tag, sheet):
     excel.click("XlrOnNewWorkbook", tag)
     excel.wait()

@@ -102,8 +102,8 @@ class LiveBook:
 
 
 def _with_empty_texts(parts: dict[str, bytes]) -> dict[str, bytes]:
-    """XlsxWriter saves a result of "" as no result at all. Mark it as text, as Excel does."""
-    empty = re.compile(rb"(<c [^>]*)(><f[^>]*>[^<]*</f><v></v>)")
+    """Newer XlsxWriters save a result of "" as no result at all. Mark it as text, as Excel does."""
+    empty = re.compile(rb"(<c (?![^>]* t=)[^>]*)(><f[^>]*>[^<]*</f><v></v>)")
     return {name: empty.sub(rb'\1 t="str"\2', xml) if "worksheets/" in name else xml for name, xml in parts.items()}
 
 
