@@ -13,7 +13,7 @@ import numpy as np
 import xl_reserve as xr
 from common import print_row, upper
 from xl_reserve.arrays import Floats
-from xl_reserve.models.paid_incurred.joint import pattern
+from xl_reserve.models.paid_incurred import pattern
 from xl_reserve.results import Result
 
 Trial = Callable[[np.random.Generator], tuple[Result, float]]  # A fit to one book, and what that book went on to pay.

@@ -6,7 +6,7 @@ from numpy.testing import assert_allclose
 
 import xl_reserve as xr
 from support import upper
-from xl_reserve.models.paid_incurred.joint import Joint, pattern
+from xl_reserve.models.paid_incurred import Joint, pattern
 
 ORIGIN, AGE = np.indices((10, 10))
 FUTURE = ORIGIN + AGE > 9
