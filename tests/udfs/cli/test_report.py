@@ -14,7 +14,8 @@ def in_a_scratch_folder(tmp_path, monkeypatch):
 
 
 def reserves(path="report.xlsx"):
-    return {row[0]: row[2] for row in sheet_values(path)["Summary"] if len(row) > 2 and (type(row[0]), type(row[1])) == (str, float)}
+    rows = [row for row in sheet_values(path)["Summary"] if len(row) > 2]
+    return {row[0]: row[2] for row in rows if isinstance(row[0], str) and isinstance(row[1], float)}
 
 
 def named_workbook(path):
