@@ -64,7 +64,7 @@ def _summary(page: Page, valued: ValuedReview) -> None:
     page.tiles(tiles)
     points_to_note(page, valued.findings(), "Findings")
     if len(valued.lines) > _LINES_ON_SUMMARY:
-        shown = Table.of_rows(shown.headings, shown.rows()[-1:], total=True)
+        shown = _total_alone(shown)
     page.table(shown, "The reserve" if len(valued.lines) <= _LINES_ON_SUMMARY else "The reserve (Ranges has each line)")
     _explain_columns(page, valued, has_change=has_change)
     if has_change:
@@ -78,9 +78,11 @@ def _movement(valued: ValuedReview) -> Table:
     moved = [each.line for each in valued.lines if each.line.movement]
     columns = {name: np.array([np.nansum(line.movement[name]) for line in moved]) for name in moved[0].movement}
     table = without(Table.added_up("Line", [line.name for line in moved], columns), "Prior ultimate", "New exposure")
-    return (
-        table if len(moved) <= _LINES_ON_SUMMARY / 2 else Table.of_rows(table.headings, table.rows()[-1:], total=True)
-    )
+    return table if len(moved) <= _LINES_ON_SUMMARY / 2 else _total_alone(table)
+
+
+def _total_alone(table: Table) -> Table:
+    return Table.of_rows(table.headings, table.rows()[-1:], total=True)
 
 
 def _rates(valued: ValuedReview) -> str:

@@ -150,12 +150,11 @@ class Resampler:
         """Gamma draws with these means, and a variance of dispersion x mean."""
         if self.dispersion == 0:
             return means
-        drawn, positive = means * 0.0, means > 0
+        positive = means > 0
         if positive.all():
-            drawn = rng.standard_gamma(means / self.dispersion)
-        elif positive.any():
-            drawn[positive] = rng.standard_gamma(means[positive] / self.dispersion)
-        drawn *= self.dispersion
+            return self.dispersion * rng.standard_gamma(means / self.dispersion)
+        drawn = means * 0.0
+        drawn[positive] = self.dispersion * rng.standard_gamma(means[positive] / self.dispersion)
         return drawn
 
     def _vary_tail(self, factors: Floats, rng: np.random.Generator) -> None:

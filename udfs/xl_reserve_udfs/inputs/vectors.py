@@ -76,16 +76,20 @@ def read_by_period(name: str, grid: Grid, reading: Reading) -> ByPeriod:
 
 def read_oldest_first(name: str, grid: Grid, reading: Reading) -> Floats:
     """A vector by period. One whose labels run from the newest to the oldest is turned round."""
-    values, newest_first, *_ = read_by_period(name, grid, reading)
-    if not newest_first:
-        return values
+    return _oldest_first(name, read_by_period(name, grid, reading), reading)
+
+
+def _oldest_first(name: str, series: ByPeriod, reading: Reading) -> Floats:
+    if not series.newest_first:
+        return series.values
     reading.notes.append(assumed(f"The labels of {name} run from newest to oldest, so it is read from its end."))
-    return values[::-1]
+    return series.values[::-1]
 
 
 def read_by_diagonal(name: str, grid: Grid, reading: Reading) -> Floats:
     """A vector by calendar period from the triangle's first diagonal. Dated labels say where in it that lies."""
-    values, series = read_oldest_first(name, grid, reading), read_by_period(name, grid, reading)
+    series = read_by_period(name, grid, reading)
+    values = _oldest_first(name, series, reading)
     calendar = reading.triangle_for(name).triangle.calendar
     if series.months is None or series.end is None or not calendar.dated:
         return values

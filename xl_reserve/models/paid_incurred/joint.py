@@ -74,8 +74,12 @@ class Moments:
     def process(self) -> Floats:
         return _with_total(self.to_come_variance * (1 - self._credibility()))
 
+    def gap_variance(self) -> Floats:
+        """Of how far incurred ends above paid."""
+        return self.variances[:, -self.to_come.shape[1] :]
+
     def _credibility(self) -> Floats:
-        return self.to_come_variance / self.variances[:, -self.to_come.shape[1] :]
+        return self.to_come_variance / self.gap_variance()
 
 
 def _with_total(by_origin: Floats) -> Floats:
@@ -103,10 +107,9 @@ class Joint:
         shares[:, 2:] = totals * np.maximum(shares[:, 2:], 1e-7)
         return self.exposure * np.exp(points[:, 16:] @ self.groups.T), shares
 
-    def ahead(self, levels: Floats, shares: Floats) -> tuple[Floats, Floats]:
-        """By origin: how far incurred is expected to end above paid, and the variance of that."""
-        sums = levels[:, None] * (shares @ self.future.T)
-        return self.gap + sums[:, 1] - sums[:, 0], sums[:, 2] + sums[:, 3]
+    def _to_come(self, levels: Floats, shares: Floats) -> Floats:
+        """By point, pattern and origin: the sum over the future cells."""
+        return levels[:, None] * (shares @ self.future.T)
 
     def observations(self) -> Floats:
         """The paid movements, the incurred movements, and each origin's case reserve."""
@@ -117,7 +120,7 @@ class Joint:
         paid, incurred = (
             levels[:, None, spans.origin] * _over(spans, shares[:, side::2]) for side, spans in enumerate(self.spans)
         )
-        to_come = levels[:, None] * (shares @ self.future.T)
+        to_come = self._to_come(levels, shares)
         return Moments(
             np.hstack([paid[:, 0], incurred[:, 0], to_come[:, 0] - to_come[:, 1]]),
             np.hstack([paid[:, 1], incurred[:, 1], to_come[:, 2] + to_come[:, 3]]),
@@ -146,7 +149,8 @@ class Joint:
     def payments(self, points: Floats) -> Floats:
         """Each paid cell's mean, given that the rows end equal."""
         levels, shares = self.parts(points)
-        gap, variance = self.ahead(levels, shares)
+        to_come = self._to_come(levels, shares)
+        gap, variance = self.gap + to_come[:, 1] - to_come[:, 0], to_come[:, 2] + to_come[:, 3]
         return levels[..., None] * (shares[:, None, 0] + self.future * shares[:, None, 2] * (gap / variance)[..., None])
 
 

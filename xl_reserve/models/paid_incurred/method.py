@@ -27,6 +27,8 @@ from xl_reserve.triangles.triangle import TriangleLike, alongside
 from xl_reserve.uncertainty.batches import SEED, Simulation
 from xl_reserve.uncertainty.distributions import FAMILIES, Distribution, Sample
 
+_REFITS = 500
+
 
 @dataclass(frozen=True, eq=False)
 class _Conditioned(Independent):
@@ -72,7 +74,7 @@ def paid_incurred(
     ridge: float = 0.5,
     trend: float | str = 0.0,
     distribution: str = "lognormal",
-    refits: int = 500,
+    refits: int = _REFITS,
     seed: int = SEED,
 ) -> PaidIncurred:
     """With ``exposure`` there is one loss ratio, and otherwise a level for each origin.
@@ -115,11 +117,9 @@ def paid_incurred(
     def spread(grid: Floats) -> Floats:
         return np.concatenate([grid[..., :-1], grid[..., -1:] * tail], axis=-1)
 
-    process, gap_variance = (
-        spread(np.where(model.future, np.outer(levels, shares[0, 2]), 0.0)) * unit**2,
-        model.ahead(levels, shares)[1][0] * unit**2,
-    )
-    moments, spans = model.moments(best.point[None]), model.spans[0]
+    moments, payments = model.moments(best.point[None]), model.payments(best.point[None])[0]
+    process = spread(np.where(model.future, np.outer(levels, shares[0, 2]), 0.0)) * unit**2
+    gap_variance, spans = moments.gap_variance()[0] * unit**2, model.spans[0]
     scores = (model.observations() - moments.means[0]) / np.sqrt(moments.variances[0])
     residuals = np.full(paid.shape, np.nan)
     residuals[spans.origin, spans.last] = scores[: len(spans.origin)]
@@ -130,14 +130,14 @@ def paid_incurred(
     elif growth:
         notes += guessed_years(paid)
     elif growth == 0:
-        notes += _trend_doubts(model, best.point)
+        notes += _trend_doubts(model, payments)
     # A level for each origin uses up many degrees of freedom, which maximum likelihood does not allow for.
     widening = 1.0 if exposure is not None else cells / max(cells - len(level_names) - 8, 1)
     if exposure is None:
         notes.append(method("The variances are corrected for the degrees of freedom of the levels and mean curves."))
     result = PaidIncurred.from_forecast(
         paid,
-        unit * spread(model.payments(best.point[None])[0]),
+        unit * spread(payments),
         _Conditioned(
             widening * process,
             unit * jacobian(lambda points: spread(model.payments(points)), best.point),
@@ -150,7 +150,7 @@ def paid_incurred(
         incurred_weight=divide(process.sum(axis=1), gap_variance),
         _incurred=incurred.latest,
         _residuals=residuals,
-        _statistics={"Log-likelihood": -float(model.objective(best.point[None])[0]) - cells * np.log(unit)},
+        _statistics={"Log-likelihood": -float(moments.objective(model.observations())[0]) - cells * np.log(unit)},
         family=None if family == "bootstrap" else family,
         _scores=None,
     )
@@ -160,7 +160,7 @@ def paid_incurred(
         "The authors found such percentiles too low: their 95% point was passed 12% of the time. They advise "
         "distribution=bootstrap."
     )
-    unused = ignored("distribution is not bootstrap", refits=refits != 500, seed=seed != SEED)
+    unused = ignored("distribution is not bootstrap", refits=refits != _REFITS, seed=seed != SEED)
     return result.with_notes([method(text), *unused])
 
 
@@ -178,10 +178,10 @@ def _bootstrapped(result: PaidIncurred, bootstrap: Bootstrap, simulation: Simula
     return replaced(result, _scores=read_only(scores)).with_notes(notes)
 
 
-def _trend_doubts(model: Joint, point: Floats) -> list[Note]:
+def _trend_doubts(model: Joint, payments: Floats) -> list[Note]:
     """One loss ratio is doubtful if those of the origins lie along a slope."""
     paid = model.paid
-    ultimates = paid.latest / model.unit + (model.payments(point[None])[0] * model.future).sum(axis=1)
+    ultimates = paid.latest / model.unit + (payments * model.future).sum(axis=1)
     if len(ultimates) < 5 or not (ultimates > 0).all():
         return []
     years, ratios = (paid.calendar.starts - paid.calendar.starts[0]) / 12, np.log(ultimates / model.exposure)

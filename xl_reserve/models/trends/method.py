@@ -1,7 +1,6 @@
 """Barnett and Zehnwirth's (2008) probabilistic trend family, for one triangle or several."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 from typing import Any, TypedDict, TypeVar, Unpack
 
 import numpy as np
@@ -124,7 +123,7 @@ def ptf(
     triangle = modelled(triangle, 60)
     volume = positive_exposure(triangle, exposure, "Give each origin's volume, or omit it.")
     groups = given_labels("variance_groups", variance_groups, len(triangle.ages))
-    return _model(Trends, [triangle], volume[:, None], Specification([], groups, [], correlated=False), options)
+    return _model(Trends, [triangle], volume[:, None], options, groups, shared=[], correlated=False)
 
 
 @within_period
@@ -154,11 +153,21 @@ def ptf_joint(
         )
     volumes = [positive_exposure(first, each, "Give each origin's volume, or omit it.") for each in columns]
     groups = given_labels("variance_groups", variance_groups, len(first.ages))
-    given = Specification([], np.ones(len(first.ages), np.intp) if groups is None else groups, names, correlated)
-    return _model(JointTrends, lines, np.transpose(volumes), given, options)
+    if groups is None:  # They are suggested only for a single triangle.
+        groups = np.ones(len(first.ages), np.intp)
+    return _model(JointTrends, lines, np.transpose(volumes), options, groups, shared=names, correlated=correlated)
 
 
-def _model(kind: type[_T], lines: list[Triangle], volumes: Floats, given: Specification, options: TrendOptions) -> _T:
+def _model(
+    kind: type[_T],
+    lines: list[Triangle],
+    volumes: Floats,
+    options: TrendOptions,
+    groups: Ints | None,
+    *,
+    shared: list[str],
+    correlated: bool,
+) -> _T:
     """``volumes`` are by origin, in one column or in one for each triangle."""
     refuse_unknown(options, TrendOptions)
     simulation, first = Simulation.checked(options.get("sims", SIMS), options.get("seed", SEED)), lines[0]
@@ -169,9 +178,9 @@ def _model(kind: type[_T], lines: list[Triangle], volumes: Floats, given: Specif
             f"There are {future.sum():,} future cells; the limit is {_MOST_CELLS:,}. Group them into longer periods "
             "with XLR_REGRAIN."
         )
-    given = replace(given, numbers=_given(options, cells.grid, len(lines)))
+    given = Specification(_given(options, cells.grid, len(lines)), groups, shared, correlated)
     found = estimate(cells, given)
-    check_shared(given.shared, found.names)
+    check_shared(shared, found.names)
     ahead, trend_notes = _future_trend(found, first, options, has_exposure=bool(np.ptp(volumes, axis=0).any()))
     fit, forecast = found.fit, Lognormal.of(ahead, cells.offsets, future)
     fitted = fit.design @ fit.estimates
@@ -198,7 +207,7 @@ def _model(kind: type[_T], lines: list[Triangle], volumes: Floats, given: Specif
         _sampler=Sampler(
             simulation, lambda rng, count: forecast.draw(rng, count, by_origin), len(by_origin), int(future.sum())
         ),
-        _design=design_table(found.labels, dict(zip(found.names, fit.estimates)), given.shared),
+        _design=design_table(found.labels, dict(zip(found.names, fit.estimates)), shared),
         _validation=Validation(cells, given, checks.whole("diagonals", options.get("diagonals", 1), 1, 200)),
     )
 

@@ -49,7 +49,7 @@ def write(page: Page, analysis: Analysis) -> None:
         page.line(f"Left out: {', '.join(others)}. The Audit sheet says what each needs.", "muted")
 
     axis: dict[str, object] = {"label_position": "none"}
-    if reserves.min() >= 0 < reserves.max():
+    if reserves.min() >= 0 and reserves.max() > 0:
         axis |= {"min": 0, "max": 1.35 * reserves.max()}  # With room for the figures.
     chart = new_chart(
         page.book,
